@@ -1,0 +1,14 @@
+"""Fluxscape: soil greenhouse-gas emission maps. `fluxscape.core` works without QGIS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+__version__ = "0.1.0"
+
+
+def classFactory(iface: Any) -> Any:
+    """QGIS's entry point."""
+    from .plugin import FluxscapePlugin
+
+    return FluxscapePlugin()

@@ -1,0 +1,1 @@
+"""Runs batches of members with NumPy or Numba."""

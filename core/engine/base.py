@@ -1,0 +1,60 @@
+"""What the engines share: turning records into arrays and back."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..models.interface import Driver, Step
+from ..progress import Progress
+from ..values import Array, flatten, map_values, unflatten
+from .tape import Program, record
+
+_programs: dict[tuple[Any, ...], Program] = {}
+
+
+@dataclass(frozen=True)
+class Job:
+    """Arrays with members on the last axis. An engine updates `state` and adds to `fluxes`."""
+
+    program: Program
+    state: Array
+    constants: Array
+    drivers: Sequence[Driver]
+    days: int
+    fluxes: Array  # (day, flux, member), with a single day when only the sums are wanted
+
+
+class Engine(ABC):
+    """Steps a batch of members through days; implements `models.interface.Stepper`."""
+
+    name: str
+    batch_size = 2048  # keeps NumPy's working arrays in the processor's cache
+
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+
+    @abstractmethod
+    def execute(self, job: Job) -> None: ...
+
+    def advance(
+        self, step: Step, state: Any, site: Any, drivers: Sequence[Driver], days: int, daily: bool = False
+    ) -> tuple[Any, Any]:
+        self.progress.check()
+        members = len(drivers[0].first_row)
+        key = (step, map_values(lambda _: 0.0, (state, site)))
+        if key not in _programs:
+            _programs[key] = record(step, state, site, [driver.template for driver in drivers])
+        program = _programs[key]
+
+        states = np.empty((program.state_count, members))
+        for row, value in zip(states, flatten(state)):
+            row[:] = value
+        fluxes = np.zeros((days if daily else 1, len(program.fluxes), members))
+        self.execute(Job(program, states, program.constants(flatten(site), members), drivers, days, fluxes))
+        by_flux = fluxes.swapaxes(0, 1) if daily else fluxes[0]
+        return unflatten(state, states), unflatten(program.flux_template, by_flux)

@@ -1,0 +1,132 @@
+"""Compiles a recorded day into a loop over blocks of members. Imported only when Numba is wanted."""
+
+from __future__ import annotations
+
+import os
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ..values import Array
+from .base import Engine, Job
+from .tape import Program
+from .vector_code import LANES, write_day
+
+_kernels: dict[str, Future[Any]] = {}
+_MEMBERS_WORTH_A_THREAD = 64
+
+
+class NumbaEngine(Engine):
+    name = "numba"
+
+    def execute(self, job: Job) -> None:
+        day = self._compiled(job.program)
+        members = job.state.shape[1]
+        first, second = job.drivers
+        drivers = (first.table, first.first_row.astype(np.int64), second.table, second.first_row.astype(np.int64))
+
+        def run(start: int, stop: int) -> None:
+            _run_blocks(day.address, job.state, job.constants, *drivers, job.days, job.fluxes, start, stop)
+
+        threads = min(os.cpu_count() or 1, members // _MEMBERS_WORTH_A_THREAD)
+        if threads <= 1:
+            run(0, members)
+            return
+        edges = np.linspace(0, members, threads + 1).astype(int).tolist()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(run, edges[:-1], edges[1:]))
+
+    def _compiled(self, program: Program) -> Any:
+        """Compiles on a thread of its own, so that the user can cancel meanwhile."""
+        if program.digest not in _kernels:
+            _kernels[program.digest] = Future()
+            threading.Thread(target=_compile, args=(program, _kernels[program.digest])).start()
+        while not wait([_kernels[program.digest]], timeout=0.1).done:
+            self.progress.check()
+        return _kernels[program.digest].result()
+
+
+def _compile(program: Program, result: Future[Any]) -> None:
+    @intrinsic
+    def one_day(typing_context: Any, block: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            write_day(program, builder, arguments[0])
+            return context.get_dummy_value()
+
+        return types.void(block), generate
+
+    try:
+        table, rows = types.float64[:, ::1], types.int64[::1]
+        number, fluxes = types.int64, types.float64[:, :, ::1]
+        _run_blocks.compile((number, table, table, table, rows, table, rows, number, fluxes, number, number))
+        result.set_result(numba.cfunc(types.void(types.CPointer(types.float64)))(lambda block: one_day(block)))
+    except Exception as error:
+        result.set_exception(error)
+
+
+@intrinsic
+def _call(typing_context: Any, address: Any, block: Any) -> Any:
+    """Calls a compiled day by its address, so that one loop serves every program."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[1])(context, builder, arguments[1]).data
+        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [data.type]).as_pointer())
+        builder.call(function, [data])
+        return context.get_dummy_value()
+
+    return types.void(address, block), generate
+
+
+@numba.njit(nogil=True)
+def _run_blocks(
+    address: int,
+    state: Array,
+    constants: Array,
+    first_table: Array,
+    first_rows: Array,
+    second_table: Array,
+    second_rows: Array,
+    days: int,
+    fluxes: Array,
+    start: int,
+    stop: int,
+) -> None:
+    first_at = len(state)
+    second_at = first_at + first_table.shape[1]
+    constants_at = second_at + second_table.shape[1]
+    fluxes_at = constants_at + len(constants)
+    flux_size = fluxes.shape[1] * LANES
+    block, sums = np.zeros(fluxes_at * LANES + flux_size), np.zeros(flux_size)
+    today = block[fluxes_at * LANES :]
+    for base in range(start, stop, LANES):
+        used = min(LANES, stop - base)
+        for lane in range(LANES):
+            member = base + min(lane, used - 1)  # spare lanes repeat the last member
+            for row in range(len(state)):
+                block[row * LANES + lane] = state[row, member]
+            for row in range(len(constants)):
+                block[(constants_at + row) * LANES + lane] = constants[row, member]
+        for day in range(days):
+            for lane in range(used):
+                first, second = first_rows[base + lane] + day, second_rows[base + lane] + day
+                for column in range(first_table.shape[1]):
+                    block[(first_at + column) * LANES + lane] = first_table[first, column]
+                for column in range(second_table.shape[1]):
+                    block[(second_at + column) * LANES + lane] = second_table[second, column]
+            _call(address, block)
+            for at in range(flux_size):
+                sums[at] += today[at]
+            if len(fluxes) > 1 or day == days - 1:
+                for at in range(flux_size):
+                    if at % LANES < used:
+                        fluxes[day % len(fluxes), at // LANES, base + at % LANES] = sums[at]
+                    sums[at] = 0.0
+        for lane in range(used):
+            for row in range(len(state)):
+                state[row, base + lane] = block[row * LANES + lane]

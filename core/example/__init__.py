@@ -1,0 +1,1 @@
+"""The example region: Costa Rica's Northern Atlantic Zone."""

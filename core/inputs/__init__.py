@@ -1,0 +1,1 @@
+"""Table declarations, checks and readers."""

@@ -1,0 +1,119 @@
+"""Reading one cell as a code, number, flag or date."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+_NO_NUMBER = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-"})
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_WHOLE_WITH_DECIMALS = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0+")
+_TIME = r"(?:[T ]+\d{1,2}:\d{2}.*)?"
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})" + _TIME)
+_COMPACT = re.compile(r"(\d{4})(\d{2})(\d{2})(?:\.0)?")
+_YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})" + _TIME)
+_MONTH_NAMES = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
+_FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)")
+
+
+def text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell).strip()
+    return "" if cell is None or pd.isna(cell) else str(cell)
+
+
+def code(cell: Any) -> str:
+    """7, 7.0 and '7' are one code; '007' and 'NA' stay as they are. Blank is ''."""
+    written = text(cell)
+    if written.startswith("'") and _FORMULA.match(written[1:]):
+        written = written[1:]
+    whole = _WHOLE_WITH_DECIMALS.fullmatch(written)
+    return whole.group(1) if whole else written
+
+
+def as_spreadsheet_text(written: str) -> str:
+    """An apostrophe before what a spreadsheet would run as a formula; `code` takes it off again."""
+    return f"'{written}" if _FORMULA.match(written) and not _NUMBER.fullmatch(written) else written
+
+
+def keyword(cell: Any) -> str:
+    """A header or choice, whatever its case and separators."""
+    return re.sub(r"[\s-]+", "_", text(cell).lower())
+
+
+def number(cell: Any, decimal_comma: bool = False) -> float:
+    """NaN if blank. Raises ValueError with the reason otherwise."""
+    if isinstance(cell, numbers.Real):
+        value = float(cell)
+    else:
+        written = text(cell).replace("\N{MINUS SIGN}", "-")
+        if not written or written.lower() in _NO_NUMBER:
+            return math.nan
+        if not _NUMBER.fullmatch(written):
+            raise ValueError("is not a number")
+        if not decimal_comma and _THOUSANDS.fullmatch(written):
+            raise ValueError("could hold a decimal comma or a thousands separator; write it without a comma")
+        value = float(written.replace(",", "."))
+    if math.isinf(value):
+        raise ValueError("is not a finite number")
+    return value
+
+
+def has_decimal_commas(column: Sequence[Any]) -> bool:
+    """Whether some cell, such as 0,5, shows that this column's commas are decimal."""
+    with_comma = (cell.strip() for cell in column if isinstance(cell, str) and "," in cell)
+    return any(not _THOUSANDS.fullmatch(cell) for cell in with_comma)
+
+
+def flag(cell: Any) -> bool:
+    word = code(cell).lower()
+    if word not in {"1", "true", "yes", "y", "t", "", "0", "false", "no", "n", "f"}:
+        raise ValueError("is not 1, 0, true or false")
+    return word in {"1", "true", "yes", "y", "t"}
+
+
+def day_comes_first(column: Sequence[Any]) -> bool | None:
+    """The order of dates such as 01/02/2024, or None if the column does not settle it."""
+    parts = [match for match in (_YEAR_LAST.fullmatch(text(cell)) for cell in column) if match]
+    first, second = (any(int(match.group(at)) > 12 for match in parts) for at in (1, 2))
+    return first if first != second else None
+
+
+def date(cell: Any, day_first: bool | None = None) -> datetime.date | None:
+    written = text(cell)
+    if not written:
+        return None
+    if match := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
+        year, month, day = map(int, match.groups())
+    elif match := _YEAR_LAST.fullmatch(written):
+        day, month, year = map(int, match.groups())
+        if day_first is None and day != month:
+            raise ValueError("could be day-month or month-day, and the column does not settle it; write YYYY-MM-DD")
+        if not day_first:
+            day, month = month, day
+    else:
+        year, month, day = _with_month_name(written)
+    if not 1700 <= year <= 2250:
+        raise ValueError("is outside the years 1700 to 2250")
+    try:
+        return datetime.date(year, month, day)
+    except ValueError:
+        raise ValueError("is not a day of the calendar") from None
+
+
+def _with_month_name(written: str) -> tuple[int, int, int]:
+    for pattern in _MONTH_NAMES:
+        try:
+            parsed = datetime.datetime.strptime(written, pattern)
+        except ValueError:
+            continue
+        return parsed.year, parsed.month, parsed.day
+    raise ValueError("is not a date with a four-digit year; write YYYY-MM-DD")

@@ -1,0 +1,66 @@
+"""Declaring a column once: the declaration checks tables, labels fields and fills the reference."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+DISTRIBUTIONS = ("normal", "lognormal", "uniform", "triangular")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    help: str
+    kind: str = "number"  # or "integer", "code", "choice", "flag", "date"
+    unit: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    default: Any = None
+    required: bool = False  # the column must be there
+    choices: tuple[str, ...] = ()
+    spread: bool = False  # may have _sd, _min, _max and _dist beside it
+    source: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.help} ({self.unit})" if self.unit else self.help
+
+    def companions(self) -> tuple[Column, ...]:
+        if not self.spread:
+            return ()
+        bound = dataclasses.replace(self, default=None, required=False, spread=False)
+        return (
+            dataclasses.replace(bound, name=f"{self.name}_sd", kind="number", low=0, high=self.high - self.low),
+            dataclasses.replace(bound, name=f"{self.name}_min"),
+            dataclasses.replace(bound, name=f"{self.name}_max"),
+            Column(f"{self.name}_dist", "Distribution", "choice", choices=DISTRIBUTIONS),
+        )
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+
+    def all_columns(self) -> tuple[Column, ...]:
+        return tuple(each for column in self.columns for each in (column, *column.companions()))
+
+
+def declare(help: str, unit: str, low: float, high: float, default: float | None = None, **more: Any) -> Any:
+    """A dataclass field that is also a numeric column of the same name."""
+    column = Column("", help, unit=unit, low=low, high=high, default=default, **{"spread": True, **more})
+    return dataclasses.field(metadata={"column": column})
+
+
+def declared(record: Any) -> tuple[Column, ...]:
+    """The columns of a dataclass whose fields were made by `declare`."""
+    return tuple(dataclasses.replace(field.metadata["column"], name=field.name) for field in dataclasses.fields(record))
+
+
+def from_columns(record: Any, table: Any) -> Any:
+    """An instance of a declared dataclass, holding a table's columns as arrays."""
+    return record(*(table[field.name].to_numpy(float) for field in dataclasses.fields(record)))

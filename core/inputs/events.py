@@ -1,0 +1,45 @@
+"""The events table: dated field work that replaces a system's own calendar."""
+
+from __future__ import annotations
+
+import math
+
+import pandas as pd
+
+from ..errors import InputError, listed
+from ..progress import Progress
+from .checking import check_table, row_error
+from .columns import Column, TableSpec
+from .systems import DEFAULT_FORM, FERTILIZER_FORMS, presets
+
+PLOUGH_DEPTH_CM = 20.0
+EVENTS = TableSpec(
+    "events",
+    "A row per piece of field work. Events replace the system's calendar in every year that has one.",
+    (
+        Column("date", "Day", "date", required=True),
+        Column("event", "Work", "choice", required=True, choices=("sow", "harvest", "till", "fertilize", "manure", "irrigate")),
+        Column("land_use", "The only land use this row applies to", "code"),
+        Column("amount", "kg N/ha, mm of water, or cm of tillage (20 if blank)", low=0, high=2000),
+        Column("form", "Fertiliser form", "choice", default=DEFAULT_FORM, choices=tuple(FERTILIZER_FORMS)),
+        Column("crop", "The system sown; if blank, the land use's own", "choice", choices=tuple(presets())),
+    ),
+)
+
+
+def read_events(raw: pd.DataFrame, land_use: str, progress: Progress) -> pd.DataFrame:
+    """The events of one land use, in order of date."""
+    table = check_table(raw, EVENTS, progress)
+    for row, (event, amount) in enumerate(zip(table["event"], table["amount"])):
+        if event in ("fertilize", "manure", "irrigate") and math.isnan(amount):
+            raise row_error(EVENTS, row, "amount", f"'{event}' needs an amount")
+        if event == "till" and amount > 100:
+            raise row_error(EVENTS, row, "amount", f"'{amount:g}' is too deep for tillage in cm")
+    own = table[table["land_use"].isin(["", land_use])].copy()
+    if own.empty:
+        known = listed(sorted(set(table["land_use"])))
+        raise InputError(f"Table 'events', column 'land_use': there is no row for '{land_use}', only for {known}.")
+    own["date"] = pd.to_datetime(own["date"])
+    own["amount"] = own["amount"].fillna(PLOUGH_DEPTH_CM)
+    own["form"] = own["form"].replace("", DEFAULT_FORM)
+    return own.sort_values(["date", "event", "crop"])

@@ -1,0 +1,135 @@
+"""The soils and correlations tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ..errors import listed
+from ..progress import Progress
+from ..values import Value
+from .checking import check_table, row_error
+from .columns import Column, TableSpec, declare, declared
+from .spread import Spread, read_spread
+
+# Sand as a share of what is not clay, near the middle of each class of the USDA triangle.
+SAND_SHARE = {
+    "sand": 0.95,
+    "loamy_sand": 0.87,
+    "sandy_loam": 0.72,
+    "loam": 0.51,
+    "silt_loam": 0.24,
+    "silt": 0.08,
+    "sandy_clay_loam": 0.82,
+    "clay_loam": 0.49,
+    "silty_clay_loam": 0.15,
+    "sandy_clay": 0.89,
+    "silty_clay": 0.13,
+    "clay": 0.52,
+}
+# Assumed: depth of the resting water table (mm), and outflow when the profile is full (mm/day).
+DRAINAGE = {
+    "excessive": (1000.0, 5000.0),
+    "well": (1000.0, 400.0),
+    "moderate": (900.0, 70.0),
+    "imperfect": (700.0, 45.0),
+    "poor": (500.0, 30.0),
+    "very_poor": (300.0, 20.0),
+}
+
+
+@dataclass(frozen=True)
+class Soil:
+    """Topsoil properties."""
+
+    clay_pct: Value = declare("Clay", "%", 0, 100, required=True)
+    bulk_density: Value = declare("Bulk density", "g/cm3", 0.2, 2.0, required=True)
+    soc_pct: Value = declare("Soil organic carbon", "%", 0, 30, required=True)
+    ph: Value = declare("pH in water", "", 3, 10, required=True)
+    sand_pct: Value = declare("Sand; if blank, from `texture`, or half of what is not clay", "%", 0, 100)
+    cn_ratio: Value = declare("C:N ratio of soil organic matter", "", 5, 80, 11.0)
+    passive_fraction: Value = declare("Passive share of soil organic carbon", "", 0, 0.95, 0.7)
+    aggregation: Value = declare("1 for aggregated tropical soils, 0 for temperate; if blank, by climate", "", 0, 1)
+    water_table_mm: Value = declare("Depth of the resting water table; if blank, from `drainage`", "mm", 100, 1000)
+    drainage_mm: Value = declare("Outflow from a full profile; if blank, from `drainage`", "mm/day", 1, 5000)
+
+
+SOILS = TableSpec(
+    "soils",
+    "A row per soil code.",
+    (
+        Column("soil", "Soil code", "code", required=True),
+        *declared(Soil),
+        Column("texture", "USDA texture class", "choice", choices=tuple(SAND_SHARE)),
+        Column("drainage", "Drainage class", "choice", default="well", choices=tuple(DRAINAGE)),
+        Column("masked", "1 leaves this soil out of the estimate", "flag", default=0),
+    ),
+)
+_PROPERTIES = tuple(column.name for column in declared(Soil))
+CORRELATIONS = TableSpec(
+    "correlations",
+    "A row per pair of properties that vary together within a soil.",
+    (
+        Column("soil", "Soil code", "code", required=True),
+        Column("first", "A soil property", "choice", required=True, choices=_PROPERTIES),
+        Column("second", "Another soil property", "choice", required=True, choices=_PROPERTIES),
+        Column("r", "Pearson correlation", low=-1, high=1, required=True),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class SoilClass:
+    code: str
+    masked: bool
+    properties: Mapping[str, Spread] = field(default_factory=dict)
+    sand_share: float = 0.5
+    correlations: dict[tuple[str, str], float] = field(default_factory=dict)
+
+
+def read_soils(raw: pd.DataFrame, correlations: pd.DataFrame | None, progress: Progress) -> dict[str, SoilClass]:
+    soils: dict[str, SoilClass] = {}
+    for row, values in enumerate(check_table(raw, SOILS, progress).to_dict("records")):
+        code = values["soil"]
+        if code in soils:
+            raise row_error(SOILS, row, "soil", f"'{code}' has a row already")
+        soils[code] = SoilClass(code, True) if values["masked"] else _soil_class(values, row)
+    clay = [soil.properties["clay_pct"].mean for soil in soils.values() if not soil.masked]
+    if clay and 0 < max(clay) < 1:
+        progress.warn(f"Table 'soils', column 'clay_pct': the largest value is {max(clay):g}. It is read as percent.")
+    if correlations is not None and len(correlations):
+        _add_correlations(soils, correlations, progress)
+    return soils
+
+
+def _soil_class(values: Mapping[str, Any], row: int) -> SoilClass:
+    defaults = dict(zip(("water_table_mm", "drainage_mm"), DRAINAGE[values["drainage"] or "well"]))
+    properties = {}
+    for column in declared(Soil):
+        spread = read_spread(values, column, defaults.get(column.name, column.default), SOILS, row)
+        if column.required and math.isnan(spread.mean):
+            raise row_error(SOILS, row, column.name, f"soil '{values['soil']}' has no value and is not masked")
+        properties[column.name] = spread
+    clay, sand = properties["clay_pct"].mean, properties["sand_pct"].mean
+    if clay + sand > 100.5:  # leaves room for rounding
+        raise row_error(SOILS, row, "sand_pct", f"{sand:g} % sand and {clay:g} % clay add up to more than 100")
+    return SoilClass(values["soil"], False, properties, SAND_SHARE.get(values["texture"], 0.5))
+
+
+def _add_correlations(soils: Mapping[str, SoilClass], raw: pd.DataFrame, progress: Progress) -> None:
+    for row, (code, first, second, r) in enumerate(check_table(raw, CORRELATIONS, progress).itertuples(index=False)):
+        if code not in soils:
+            raise row_error(CORRELATIONS, row, "soil", f"'{code}' is not in the soils table")
+        if math.isnan(r) or (first == second and r != 1):
+            raise row_error(CORRELATIONS, row, "r", f"'{r:g}' is no correlation of '{first}' with '{second}'")
+        soil, pair = soils[code], (min(first, second), max(first, second))
+        if soil.masked or first == second:
+            continue
+        if fixed := [name for name in pair if not soil.properties[name].varies]:
+            progress.warn(f"Soil '{code}': {listed(fixed)} has no spread, so its correlations are not used.")
+        elif soil.correlations.setdefault(pair, r) != r:
+            raise row_error(CORRELATIONS, row, "r", f"{r:g} contradicts an earlier row for {listed(pair)}")

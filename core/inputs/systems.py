@@ -1,0 +1,104 @@
+"""What describes a land-use system, and the presets kept in resources/systems.json."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from ..values import RESOURCES, Value
+from .columns import declare, declared
+
+MEASURED, MASKED = "measured", "none"
+FERTILIZER_FORMS = {  # shares of urea, ammonium and nitrate
+    "urea": (1.0, 0.0, 0.0),
+    "ammonium": (0.0, 1.0, 0.0),
+    "nitrate": (0.0, 0.0, 1.0),
+    "ammonium_nitrate": (0.0, 0.5, 0.5),
+}
+DEFAULT_FORM = "ammonium_nitrate"
+TROPICAL_C = (14.0, 19.0)  # mean annual temperatures between which climate defaults go from temperate to tropical
+
+
+@dataclass(frozen=True)
+class Practice:
+    """What is done to a field."""
+
+    fertilizer_n: Value = declare("Fertiliser", "kg N/ha/yr", 0, 2000, 0.0)
+    splits: Value = declare("Equal fertiliser applications a year", "", 1, 52, 1.0, kind="integer")
+    stocking_rate: Value = declare("Grazing animals of 400 kg", "AU/ha", 0, 10, 0.0)
+    manure_n: Value = declare("Manure, spread with the first fertiliser", "kg N/ha/yr", 0, 2000, 0.0)
+    rain_n: Value = declare("Nitrogen in rain; if blank, 0.1 in the tropics and 1.5 elsewhere", "mg N/L", 0, 20)
+    fertilized_area: Value = declare("Share of the ground that fertiliser reaches", "", 0.05, 1, 1.0)
+    bare_area: Value = declare("Share of the ground, within the fertilised part, kept free of residue", "", 0, 0.5, 0.0)
+    trampling: Value = declare("Compaction of the topsoil, 1 for a grazed tropical pasture", "", 0, 1, 0.0)
+
+
+@dataclass(frozen=True)
+class Vegetation:
+    """What grows on it."""
+
+    growth_rate: Value = declare("Net production under full cover, 16 MJ/m2 and no stress", "kg C/ha/day", 0, 300, 0.0)
+    cover: Value = declare("Ground covered by the full canopy", "", 0, 1, 0.95)
+    annual: Value = declare("1 for a crop that ripens and dies, 0 for a perennial", "", 0, 1, 0.0, kind="integer", spread=False)
+    degree_days: Value = declare("Heat sum from sowing to ripeness", "C day", 200, 6000, 1500.0)
+    base_temp_c: Value = declare("Temperature at which growth starts", "C", -5, 15, 3.0)
+    optimum_temp_c: Value = declare("Temperature from which growth is unhindered", "C", 16, 35, 18.0)
+    root_depth_mm: Value = declare("Depth above which 63 % of the roots lie", "mm", 50, 1000, 200.0)
+    root_share: Value = declare("Share of growth that goes to fine roots", "", 0, 0.7, 0.2)
+    wood_share: Value = declare("Share of the rest that goes to wood", "", 0, 0.9, 0.0)
+    fruit_share: Value = declare("Share of shoot growth picked through the year", "", 0, 0.9, 0.0)
+    shoot_cn: Value = declare("C:N ratio of shoots", "", 10, 150, 30.0)
+    root_cn: Value = declare("C:N ratio of fine roots", "", 10, 150, 40.0)
+    shoot_turnover: Value = declare("Death rate of shoots", "1/day", 0.0005, 0.05, 0.00211)
+    root_turnover: Value = declare("Death rate of fine roots", "1/day", 0.0005, 0.05, 0.00211)
+    stand_age: Value = declare("Age of a long-established stand of trees", "yr", 5, 500, 150.0)
+    leaf_shedding: Value = declare("1 if drought and storms bring leaves down", "", 0, 1, 0.0)
+    harvest_share: Value = declare("Share of shoot carbon taken at each harvest", "", 0, 0.95, 0.0)
+    harvest_n_share: Value = declare("Share of shoot nitrogen taken at each harvest", "", 0, 0.95, 0.0)
+    legume_share: Value = declare("Share of nitrogen demand that legumes can fix", "", 0, 1, 0.0)
+    free_fixation: Value = declare("Free-living fixation, 1 for tropical rainforest", "", 0, 3, 0.0)
+
+
+SYSTEM_COLUMNS = (*declared(Practice), *declared(Vegetation))
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Days of the year in the northern hemisphere; the southern runs half a year later."""
+
+    sow: tuple[int, ...] = ()
+    harvest: tuple[int, ...] = ()
+    till: tuple[int, ...] = ()
+    fertilize: tuple[int, ...] = ()  # first and last application; all year round if empty
+
+
+@dataclass(frozen=True)
+class System:
+    values: dict[str, float | None]
+    calendar: Calendar
+    form: str
+
+
+@cache
+def presets() -> dict[str, System]:
+    defaults = {column.name: column.default for column in SYSTEM_COLUMNS}
+    stored = json.loads((RESOURCES / "systems.json").read_text(encoding="utf-8"))
+    return {
+        name: System(
+            {**defaults, **entry["values"]},
+            Calendar(**{work: tuple(days) for work, days in entry.get("calendar", {}).items()}),
+            entry.get("form", DEFAULT_FORM),
+        )
+        for name, entry in stored.items()
+    }
+
+
+def with_preset(inputs: pd.DataFrame, systems: Iterable[str]) -> pd.DataFrame:
+    """The same members under other systems; the nitrogen in their rain stays."""
+    names = list(systems)
+    values = pd.DataFrame([presets()[name].values for name in names], index=inputs.index).drop(columns="rain_n")
+    return inputs.assign(system=names, form=DEFAULT_FORM, **values)

@@ -1,0 +1,143 @@
+"""The weather table: complete years per station, with short gaps filled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, listed
+from ..progress import Progress
+from ..values import Array
+from .checking import check_table, row_error
+from .columns import Column, TableSpec
+
+LONGEST_FILLED_GAP_DAYS = 5
+MOST_FILLED_DAYS_A_YEAR = 36
+ASSUMED_DAILY_RANGE_C = 9.0
+WEATHER = TableSpec(
+    "weather",
+    "A row per station and day, with `tmin_c` and `tmax_c`, or `tmean_c`.",
+    (
+        Column("date", "Day", "date", required=True),
+        Column("rain_mm", "Rain and snow", unit="mm", low=0, high=2000, required=True),
+        Column("tmin_c", "Minimum air temperature", unit="C", low=-70, high=50),
+        Column("tmax_c", "Maximum air temperature", unit="C", low=-70, high=60),
+        Column("tmean_c", "Mean air temperature", unit="C", low=-70, high=55),
+        Column("station", "Station code", "code"),
+        Column("radiation_mj", "Global radiation; if blank, from the temperature range", unit="MJ/m2", low=0, high=50),
+    ),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class StationWeather:
+    """`days` holds the complete years: rain_mm, temp_c, range_c and radiation_mj (NaN if unknown) by date."""
+
+    days: pd.DataFrame
+
+    @cached_property
+    def years(self) -> Array:
+        return np.unique(self.days.index.year)
+
+    @cached_property
+    def year_starts(self) -> Array:
+        """The first row of each year, and the end of the last."""
+        return np.append(np.searchsorted(self.days.index.year, self.years), len(self.days))
+
+    @cached_property
+    def mean_temp_c(self) -> float:
+        return float(self.days["temp_c"].mean())
+
+    @cached_property
+    def annual_rain_mm(self) -> float:
+        return float(self.days["rain_mm"].sum() / len(self.years))
+
+    @cached_property
+    def typical_year(self) -> int:
+        """Position of the year whose seasons lie closest to the record's average."""
+        index = self.days.index
+        seasons = self.days[["rain_mm", "temp_c"]].groupby([index.year, index.quarter]).mean().unstack()
+        departures = seasons - seasons.mean()
+        # A season's rain 20 % off counts as much as its temperature 1 C off.
+        rain = departures["rain_mm"] / (0.2 * self.days["rain_mm"].mean() + 0.01)
+        distance = sum((part**2).sum(axis=1) + part.sum(axis=1) ** 2 for part in (rain, departures["temp_c"]))
+        return int(np.argmin(np.round(np.asarray(distance), 9)))
+
+
+@dataclass(frozen=True)
+class Weather:
+    """Stations are prepared when first asked for, so a broken record matters only if it is used."""
+
+    records: dict[str, pd.DataFrame]
+    progress: Progress
+
+    def serving(self, station: str) -> str | None:
+        """The record that serves a unit with this station code, if any."""
+        if len(self.records) == 1:
+            return next(iter(self.records))
+        return station if station in self.records else None
+
+    def station(self, code: str) -> StationWeather:
+        return _complete_years(self.records[code], f"Weather of station '{code}'" if code else "Weather", self.progress)
+
+
+def read_weather(raw: pd.DataFrame, progress: Progress) -> Weather:
+    table = check_table(raw, WEATHER, progress)
+    table["date"] = pd.to_datetime(table["date"])
+    named = table["station"] != ""
+    if named.any() and not named.all():
+        raise row_error(WEATHER, int(named.idxmin()), "station", "is blank, but other rows name a station")
+    if (crossed := table["tmin_c"] > table["tmax_c"]).any():
+        day = table.loc[crossed.idxmax()]
+        problem = f"{day['tmin_c']:g} is above tmax_c {day['tmax_c']:g} on {day['date']:%Y-%m-%d}"
+        raise row_error(WEATHER, int(crossed.idxmax()), "tmin_c", problem)
+    if (twice := table.duplicated(["station", "date"])).any():
+        day = table.loc[twice.idxmax()]
+        where = f" for station '{day['station']}'" if day["station"] else "; several stations need a 'station' column"
+        raise row_error(WEATHER, int(twice.idxmax()), "date", f"{day['date']:%Y-%m-%d} is there twice{where}")
+    table["temp_c"] = ((table["tmin_c"] + table["tmax_c"]) / 2).fillna(table["tmean_c"])
+    table["range_c"] = table["tmax_c"] - table["tmin_c"]
+    if table["temp_c"].isna().all():
+        raise InputError("Table 'weather' needs values in columns 'tmin_c' and 'tmax_c', or in 'tmean_c'.")
+    columns = ["rain_mm", "temp_c", "range_c", "radiation_mj"]
+    return Weather({code: rows.set_index("date")[columns] for code, rows in table.groupby("station")}, progress)
+
+
+def _complete_years(record: pd.DataFrame, title: str, progress: Progress) -> StationWeather:
+    days = record.reindex(pd.date_range(f"{record.index.min().year}-01-01", f"{record.index.max().year}-12-31"))
+    missing = days[["rain_mm", "temp_c"]].isna()
+    in_long_gap = missing.apply(_gap_lengths).max(axis=1) > LONGEST_FILLED_GAP_DAYS
+    year = days.index.year
+    excluded = in_long_gap.groupby(year).any() | (missing.any(axis=1).groupby(year).sum() > MOST_FILLED_DAYS_A_YEAR)
+    rule = f"a gap of over {LONGEST_FILLED_GAP_DAYS} days, or over {MOST_FILLED_DAYS_A_YEAR} days missing in all"
+    if excluded.all():
+        raise InputError(
+            f"{title} has no complete calendar year in columns 'date', 'rain_mm' and temperature: "
+            f"each of {listed(excluded.index)} has {rule}."
+        )
+    if excluded.any():
+        progress.warn(f"{title}: excluded {', '.join(map(str, excluded.index[excluded]))} for {rule}.")
+    keep = ~excluded.loc[year].to_numpy()
+    if (filled := missing[keep].sum()).any():
+        progress.warn(
+            f"{title}: filled {filled['temp_c']} days of temperature by interpolation "
+            f"and {filled['rain_mm']} days of rain with the month's daily mean."
+        )
+    days["temp_c"] = days["temp_c"].interpolate(limit_direction="both")
+    days["rain_mm"] = days["rain_mm"].fillna(days["rain_mm"].groupby(days.index.month).transform("mean"))
+    days["range_c"] = days["range_c"].fillna(days["range_c"].groupby(days.index.month).transform("mean"))
+    days = days[keep].copy()
+    if (days["range_c"].isna() & days["radiation_mj"].isna()).any():
+        progress.warn(f"{title} has only mean temperatures; radiation assumes a range of {ASSUMED_DAILY_RANGE_C:g} C.")
+    days = days.fillna({"range_c": ASSUMED_DAILY_RANGE_C, "rain_mm": 0.0})
+    if (days["range_c"] == 0).all() and days["radiation_mj"].isna().any():
+        raise InputError(f"{title}: 'tmin_c' equals 'tmax_c' on every day. Give that temperature as 'tmean_c'.")
+    return StationWeather(days)
+
+
+def _gap_lengths(missing: pd.Series) -> pd.Series:
+    """For each day, the length of the gap it lies in."""
+    return missing.groupby((~missing).cumsum()).transform("sum") * missing

@@ -1,0 +1,1 @@
+"""The DNDC-type model: a layered, daily soil column."""

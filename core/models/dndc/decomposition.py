@@ -1,0 +1,98 @@
+"""Litter, microbes, humads and passive carbon, and the nitrogen that follows them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...processes.plants import WOOD_CN, Matter
+from ...processes.profile import THICKNESS_MM, TOP_MM, TOPSOIL
+from ...values import TINY, Value, clip, map_values, ramp, share_of, weighted
+from .state import LABILE_CN, Column, Pools, Site, SoilFluxes
+
+MICROBES_TO_HUMADS = 0.5
+HUMADS_TO_MICROBES = 0.2
+HUMADS_TO_PASSIVE = 0.1
+FASTEST_HUMUS_DECAY = 0.005  # per day
+_DISSOLVED_SHARE = 0.6  # of the carbon that is not kept
+_WITHIN_MICROBES_REACH = 0.3  # share of a layer's mineral N, per day
+
+
+def decay_conditions(temp_c: Value, wfps: Value) -> Value:
+    """DNDC's responses to temperature and water; about 1.4 in the humid tropics."""
+    warm = clip(temp_c, 0.0, 60.0)
+    temperature = np.maximum(0.0198 + warm * (0.0992 - 0.0014 * warm), 0.1 * ramp(temp_c, -10.0, 0.0) + 0.001)
+    return temperature * np.maximum(-0.0301 + wfps * (1.7699 + wfps * (1.4936 - 2.8516 * wfps)), 0.01)
+
+
+def add_litter(pools: Pools, litter: Matter) -> Pools:
+    """Splits it into the labile and resistant parts that together have its C:N ratio."""
+    labile_c = clip((litter.n - litter.c / WOOD_CN) / (1 / LABILE_CN - 1 / WOOD_CN), 0.0, litter.c)
+    resistant = Matter(litter.c - labile_c, np.maximum(litter.n - labile_c / LABILE_CN, 0.0))
+    return replace(pools, labile_c=pools.labile_c + labile_c, resistant=pools.resistant + resistant)
+
+
+def passive_decay(humads_decay: Value, passive_fraction: Value) -> Value:
+    """The rate at which the measured passive share is in balance with the humads."""
+    balanced = HUMADS_TO_PASSIVE * humads_decay * (1.0 - passive_fraction) / (passive_fraction + TINY)
+    return np.minimum(balanced, FASTEST_HUMUS_DECAY)
+
+
+def decompose(pools: Pools, conditions: Value, humads_decay: Value, site: Site) -> tuple[Pools, SoilFluxes]:
+    """Microbes mineralise what they do not need and immobilise what they lack (Plant 1999, Eq. 2.1).
+
+    Where mineral N runs short they grow less and respire the rest.
+    """
+    p, humus_cn = site.p, site.soil.cn_ratio
+    labile = pools.labile_c * (conditions * (p.field_factor * p.labile_decay))
+    resistant = pools.resistant * (conditions * (p.field_factor * p.resistant_decay))
+    dead = pools.microbial_c * (conditions * (p.field_factor * p.microbial_decay))
+    humads = pools.humads_c * (conditions * humads_decay)
+    passive = pools.passive_c * (conditions * passive_decay(humads_decay, site.soil.passive_fraction))
+    oxidized = pools.dissolved_c * (conditions * p.dissolved_decay)
+
+    litter = labile + resistant.c
+    humified, passivated = MICROBES_TO_HUMADS * dead, HUMADS_TO_PASSIVE * humads
+    humus_loss = humads + passive - humified - passivated
+    released_n = labile / LABILE_CN + resistant.n + dead / p.microbial_cn + humus_loss / humus_cn
+    mineral_n = pools.ammonium + pools.nitrate
+    growth = np.minimum(
+        p.microbial_efficiency * litter + HUMADS_TO_MICROBES * humads,
+        (released_n + _WITHIN_MICROBES_REACH * mineral_n) * p.microbial_cn,
+    )
+    assimilated_n = growth / p.microbial_cn
+    net_n = released_n - assimilated_n
+    surplus_n = np.maximum(net_n, 0.0)
+    left = 1.0 - share_of(surplus_n - net_n, mineral_n)
+    spent = litter + dead + humus_loss - growth
+    dissolved = _DISSOLVED_SHARE * spent
+    after = replace(
+        pools,
+        labile_c=pools.labile_c - labile,
+        resistant=pools.resistant - resistant,
+        microbial_c=pools.microbial_c - dead + growth,
+        humads_c=pools.humads_c - humads + humified,
+        passive_c=pools.passive_c - passive + passivated,
+        dissolved_c=pools.dissolved_c - oxidized + dissolved,
+        ammonium=pools.ammonium * left + surplus_n,
+        nitrate=pools.nitrate * left,
+    )
+    return after, SoilFluxes(spent - dissolved + oxidized, litter, dead, released_n, assimilated_n)
+
+
+def till(column: Column, depth_mm: Value) -> Column:
+    """Mixes litter, ammonium and nitrate evenly through the tilled depth."""
+    reached = [ramp(depth_mm, top, top + thickness) for top, thickness in zip(TOP_MM[:TOPSOIL], THICKNESS_MM)]
+    tilled_mm = weighted(reached, THICKNESS_MM) + TINY
+    loose = [(pools.labile_c, pools.resistant, pools.ammonium, pools.nitrate) for pools in column]
+    lifted = map_values(lambda *amounts: weighted(amounts, reached), *loose)
+
+    def mixed(at: int) -> Pools:
+        returned = reached[at] * THICKNESS_MM[at] / tilled_mm
+        labile_c, resistant, ammonium, nitrate = map_values(
+            lambda own, whole: own * (1.0 - reached[at]) + whole * returned, loose[at], lifted
+        )
+        return replace(column[at], labile_c=labile_c, resistant=resistant, ammonium=ammonium, nitrate=nitrate)
+
+    return tuple(mixed(at) for at in range(TOPSOIL))

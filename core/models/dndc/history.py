@@ -1,0 +1,108 @@
+"""Brings a batch of fields to the start of the year that is reported."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...inputs.columns import from_columns
+from ...inputs.soils import Soil
+from ...inputs.systems import TROPICAL_C, Practice, Vegetation, with_preset
+from ...processes.atmosphere import WeatherDay
+from ...processes.field_work import WorkDay
+from ...processes.plants import Matter, Plant
+from ...processes.profile import TOPSOIL, root_shares
+from ...processes.years import WeatherYears, calendar_rows
+from ...values import Array, map_values, put, take
+from ..interface import Driver, Members, Stepper
+from .day import Day
+from .decomposition import add_litter
+from .parameters import DndcParameters
+from .state import Fluxes, Site, State
+from .steady_state import SEARCH_YEARS, steady_state
+
+YEAR_DAYS = 365
+
+
+def layout(inputs: pd.DataFrame) -> pd.DataFrame:
+    """Which patches each member has."""
+    return pd.DataFrame({"banded": inputs["fertilized_area"] < 1, "grazed": inputs["stocking_rate"] > 0})
+
+
+def years_simulated(inputs: pd.DataFrame) -> pd.Series:
+    return SEARCH_YEARS + inputs["age_years"].fillna(2)
+
+
+class Fields:
+    """Members with one layout of patches, and the weather and calendar that drive them."""
+
+    def __init__(self, members: Members, steps: int, stepper: Stepper) -> None:
+        self.members, self.stepper, inputs = members, stepper, members.inputs
+        banded, grazed = layout(inputs).iloc[0]
+        self.day = Day(bool(banded), bool(grazed), steps)
+        self.years = WeatherYears(inputs, members.weather)
+        self.calendars, self.calendar_row = calendar_rows(inputs)
+        p = from_columns(DndcParameters, inputs)
+        self.site = Site(
+            *(from_columns(record, inputs) for record in (Soil, Practice, Vegetation)),
+            p,
+            mean_temp_c=np.array([members.weather[code].mean_temp_c for code in inputs["station"]]),
+            humads_decay=(p.slowest_humads_decay,) * TOPSOIL,
+        )
+
+    def advance(
+        self, state: State, site: Site, who: Array, position: Array, start: int = 0, days: int = YEAR_DAYS
+    ) -> tuple[State, Fluxes]:
+        """Runs the members `who`, whose state and site these are, in the years at `position` of their records."""
+        drivers = (
+            Driver(WeatherDay(), self.years.table, self.years.rows(position)[0][who] + start),
+            Driver(WorkDay(), self.calendars, self.calendar_row[who] + start),
+        )
+        return self.stepper.advance(self.day, state, site, drivers, days)
+
+    def established(self) -> tuple[State, Site]:
+        """The steady state under the typical year, found once for members that differ only in their year."""
+        keys = self.members.inputs.drop(columns=["year", "age_years"])
+        _, who, copy = np.unique(keys.groupby(list(keys), dropna=False).ngroup(), return_index=True, return_inverse=True)
+        done = iter(range(1, SEARCH_YEARS + 1))
+
+        def run_year(state: State, site: Site) -> tuple[State, Fluxes]:
+            result = self.advance(state, site, who, self.years.typical)
+            self.stepper.progress.reach(next(done) / SEARCH_YEARS)
+            return result
+
+        return take(steady_state(take(self.site, who), self.day, run_year), copy)
+
+    def cleared(self) -> tuple[State, Site]:
+        """Forest at its steady state, just felled and sown."""
+        forest = np.where(self.site.mean_temp_c > np.mean(TROPICAL_C), "primary_forest", "temperate_forest")
+        members = Members(with_preset(self.members.inputs, forest), self.members.weather)
+        state, site = Fields(members, self.day.steps, self.stepper).established()
+        plant, roots = state.plant, root_shares(site.vegetation.root_depth_mm, TOPSOIL)
+        column = tuple(add_litter(pools, plant.roots * share) for pools, share in zip(state.columns[0], roots))
+        # Timber is taken or burnt, so that what stays is the stated residue, or all of a smaller forest.
+        residue_c = np.minimum(site.p.slash_c, plant.shoots.c + plant.wood_c + state.dead_wood.c)
+        state = replace(
+            state,
+            plant=Plant(Matter(), Matter(), 0.0, development=0.0, standing=1.0),
+            dead_wood=Matter(1.0, 1.0 / site.p.slash_cn) * residue_c,
+            columns=(column,) * len(self.day.patches(self.site)),
+        )
+        everyone = np.zeros(len(self.members.inputs))
+        return map_values(lambda value: value + everyone, state), replace(self.site, humads_decay=site.humads_decay)
+
+    def at_start_of_year(self) -> tuple[State, Site]:
+        """After the years since clearing, or after a steady state and the year before."""
+        ages = self.members.inputs["age_years"].to_numpy()
+        aged, progress = not np.isnan(ages[0]), self.stepper.progress
+        earlier = ages.astype(int) - 1 if aged else np.ones(len(ages), int)
+        searching = SEARCH_YEARS / (SEARCH_YEARS + earlier.max())
+        with progress.stage(0.0, searching):
+            state, site = self.cleared() if aged else self.established()
+        for back in range(earlier.max(), 0, -1):
+            who = np.flatnonzero(earlier >= back)
+            state = put(state, who, self.advance(take(state, who), take(site, who), who, self.years.reported - back)[0])
+            progress.reach(1 - (1 - searching) * (back - 1) / earlier.max())
+        return state, site

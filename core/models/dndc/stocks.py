@@ -1,0 +1,33 @@
+"""The water, carbon and nitrogen that a field holds, per hectare."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...processes.patches import field_mean
+from ...processes.plants import WOOD_CN, Matter
+from ...values import Value, map_values
+from .day import Day
+from .state import Pools, Site, State
+
+
+@dataclass(frozen=True)
+class Stocks:
+    water_mm: Value
+    plant: Matter
+    soil: Matter  # organic, with dead wood
+    mineral_n: Value
+    pools: Pools  # summed over the topsoil
+
+
+def stocks(state: State, site: Site, day: Day) -> Stocks:
+    column = field_mean(state.columns, day.patches(site))
+    pools = map_values(lambda *layers: sum(each for each in layers if each is not None), *column)
+    plant = state.plant
+    return Stocks(
+        state.physics.snow_mm + sum(state.physics.water_mm),
+        plant.shoots + plant.roots + Matter(1.0, 1 / WOOD_CN) * plant.wood_c,
+        pools.organic(site) + state.dead_wood,
+        pools.mineral_n + sum(state.deep_nitrate),
+        pools,
+    )

@@ -1,0 +1,75 @@
+"""A day of microbial work in the topsoil of one patch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ...processes.physics import PhysicsDay
+from ...processes.profile import TOPSOIL, Layers
+from ...processes.water import Pores
+from ...values import map_values
+from .aeration import Aeration, aeration, oxygen
+from .ammonium import nitrify, volatilize
+from .decomposition import decay_conditions, decompose
+from .denitrification import denitrifier_activity, denitrifier_warmth, denitrify
+from .state import Column, Site, SoilFluxes
+
+
+@dataclass(frozen=True)
+class Habitat:
+    """What the patches of a field share during a day."""
+
+    physics: PhysicsDay
+    wfps: Layers
+    conditions: Layers
+    activity: Layers
+    air_by_step: tuple[Aeration, ...]
+    root_respiration_c: Layers
+
+
+@dataclass(frozen=True)
+class TopsoilDay:
+    fluxes: SoilFluxes
+    microbial_death: Layers
+    oxygen: Layers
+
+
+def habitat(physics: PhysicsDay, pores: Pores, activity: Layers, root_respiration_c: Layers, site: Site) -> Habitat:
+    steps = physics.water_by_step
+    wfps = tuple(sum(water[at] for water in steps) / (len(steps) * pores.saturated[at]) for at in range(TOPSOIL))
+    return Habitat(
+        physics,
+        wfps,
+        tuple(decay_conditions(temp, wet) for temp, wet in zip(physics.state.temp_c, wfps)),
+        tuple(denitrifier_activity(before, wet, site.p) for before, wet in zip(activity, wfps)),
+        tuple(aeration(water, pores.saturated, physics.unfrozen, site.soil.clay_pct) for water in steps),
+        root_respiration_c,
+    )
+
+
+def _total(parts: Iterable[SoilFluxes]) -> SoilFluxes:
+    return map_values(lambda *values: sum(values), *parts)
+
+
+def topsoil_day(column: Column, home: Habitat, site: Site) -> tuple[Column, TopsoilDay]:
+    layers, temp_c, steps = list(column), home.physics.state.temp_c, len(home.air_by_step)
+    decayed = []
+    for at in range(TOPSOIL):
+        layers[at], flux = decompose(layers[at], home.conditions[at], site.humads_decay[at], site)
+        decayed.append(flux)
+    respiration = tuple(flux.co2 + roots for flux, roots in zip(decayed, home.root_respiration_c))
+    oxygen_by_step = [oxygen(respiration, air, site.p.oxygen_demand) for air in home.air_by_step]
+    mean_oxygen = tuple(sum(values) / steps for values in zip(*oxygen_by_step))
+
+    layers[0], flux = volatilize(layers[0], home.conditions[0], temp_c[0], home.physics.state.water_mm[0], site)
+    fluxes = [*decayed, flux]
+    for at in range(TOPSOIL):
+        layers[at], flux = nitrify(layers[at], temp_c[at], home.wfps[at], mean_oxygen[at], site)
+        fluxes.append(flux)
+        readiness = home.activity[at] * denitrifier_warmth(temp_c[at])
+        for water, air, aerated in zip(home.physics.water_by_step, home.air_by_step, oxygen_by_step):
+            vigour = readiness * (1.0 - aerated[at])
+            layers[at], flux = denitrify(layers[at], vigour, water[at], air.escape_rate[at], 1 / steps, site)
+            fluxes.append(flux)
+    return tuple(layers), TopsoilDay(_total(fluxes), tuple(flux.microbial_death for flux in decayed), mean_oxygen)

@@ -1,0 +1,77 @@
+"""What every model offers, and what it may ask of an engine."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Callable, Protocol
+
+import pandas as pd
+
+from ..inputs.weather import StationWeather
+from ..progress import Progress
+from ..values import Array
+
+Step = Callable[..., tuple[Any, Any]]
+
+
+@dataclass(frozen=True)
+class Members:
+    """Fields to simulate.
+
+    `inputs` has a row per member with the numeric soil and management columns, `system`, `station`, `latitude`
+    and the weather `year` to report. A column named after a model constant overrides that constant.
+    """
+
+    inputs: pd.DataFrame
+    weather: Mapping[str, StationWeather]
+
+
+@dataclass(frozen=True)
+class Driver:
+    """Daily values shared by many members: a member reads `table` from its `first_row` on."""
+
+    template: Any  # a record with one value per column of the table
+    table: Array
+    first_row: Array
+
+
+class Stepper(Protocol):
+    progress: Progress
+
+    def advance(
+        self, step: Step, state: Any, site: Any, drivers: Sequence[Driver], days: int, daily: bool = False
+    ) -> tuple[Any, Any]:
+        """Repeat `step(state, site, weather, field work)`; give the last state, and the fluxes summed or by day."""
+        ...
+
+
+class Model(Protocol):
+    name: str
+    title: str
+
+    @property
+    def parameter_set(self) -> str:
+        """Names the constants, for the record of a run."""
+        ...
+
+    @property
+    def constants(self) -> Mapping[str, float]: ...
+
+    def plan(self, inputs: pd.DataFrame) -> pd.DataFrame:
+        """Per member, a `group` (only members of one group share a batch) and its relative `cost`."""
+        ...
+
+    def annual(self, members: Members, stepper: Stepper) -> pd.DataFrame:
+        """Per member, the totals of its year per hectare: `n2o` in kg N, and whatever else the model knows."""
+        ...
+
+    def daily(self, members: Members, events: pd.DataFrame | None, stepper: Stepper) -> pd.DataFrame:
+        """For members that share a place, a calendar and patches: the same by member and day of the complete years."""
+        ...
+
+
+def member_days(members: Members) -> pd.MultiIndex:
+    """The index of daily results."""
+    dates = members.weather[members.inputs["station"].iloc[0]].days.index
+    return pd.MultiIndex.from_product([range(len(members.inputs)), dates], names=["member", "date"])

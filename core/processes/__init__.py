@@ -1,0 +1,1 @@
+"""Soil water and heat, plants and grazing, shared by the process models."""

@@ -1,0 +1,44 @@
+"""The day's weather as the models see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..inputs.weather import StationWeather
+from ..values import Array, Value
+
+_LATENT_HEAT_MJ_PER_MM = 2.45
+
+
+@dataclass(frozen=True)
+class WeatherDay:
+    rain_mm: Value = 0.0
+    temp_c: Value = 0.0
+    radiation_mj: Value = 0.0
+    potential_et_mm: Value = 0.0
+
+
+def extraterrestrial_radiation_mj(latitude: float, day_of_year: Value) -> Value:
+    """FAO-56 Eq. 21-25, per m2 and day."""
+    season, place = 2 * np.pi * day_of_year / 365, np.radians(latitude)
+    declination = 0.409 * np.sin(season - 1.39)
+    sunset = np.arccos(np.clip(-np.tan(place) * np.tan(declination), -1, 1))
+    height = sunset * np.sin(place) * np.sin(declination) + np.cos(place) * np.cos(declination) * np.sin(sunset)
+    return np.maximum(24 * 60 / np.pi * 0.082 * (1 + 0.033 * np.cos(season)) * height, 0.0)
+
+
+def potential_et_mm(temp_c: Value, radiation_mj: Value) -> Value:
+    """Hargreaves's radiation formula."""
+    return 0.0135 * np.maximum(temp_c + 17.8, 0.0) * radiation_mj / _LATENT_HEAT_MJ_PER_MM
+
+
+def weather_table(weather: StationWeather, latitude: float) -> Array:
+    """A row per day with the fields of WeatherDay. Missing radiation follows FAO-56 Eq. 50."""
+    days = weather.days
+    rain, temp, daily_range, measured = days[["rain_mm", "temp_c", "range_c", "radiation_mj"]].to_numpy().T
+    clearness = np.minimum(0.16 * np.sqrt(daily_range), 0.75)
+    estimated = clearness * extraterrestrial_radiation_mj(latitude, days.index.dayofyear.to_numpy())
+    radiation = np.where(np.isnan(measured), estimated, measured)
+    return np.column_stack([rain, temp, radiation, potential_et_mm(temp, radiation)])

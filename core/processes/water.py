@@ -1,0 +1,121 @@
+"""Infiltration, runoff, drainage, a perched water table and evapotranspiration. Water is in mm per layer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..values import TINY, Value, ramp, share_of, weighted
+from .hydraulics import Hydraulics
+from .profile import BOTTOM_MM, THICKNESS_MM, Layers
+
+_STORM_DAYS = 0.25  # a day's rain falls within about six hours
+_SORPTION_MM = 20.0  # taken in by capillarity however tight the soil
+_CAPILLARY_HOLD = 0.6  # share of a layer's large pores kept full by a saturated layer beneath
+_EVAPORATION_SHARES = (0.7, 0.3)
+_TRAMPLED_LAYERS = 2
+
+
+@dataclass(frozen=True)
+class Pores:
+    """Water per layer at saturation, field capacity and wilting point."""
+
+    saturated: Layers
+    capacity: Layers
+    wilting: Layers
+
+
+@dataclass(frozen=True)
+class Flow:
+    water: Layers
+    downward: Layers  # out of the bottom of each layer
+    runoff: Value
+
+
+def pores(soil: Hydraulics, compaction: Value) -> Pores:
+    """`compaction` is the share of the large pores that hooves have closed in the top 15 cm."""
+    closed = compaction * (soil.porosity - soil.field_capacity)
+    return Pores(
+        tuple((soil.porosity - closed * (at < _TRAMPLED_LAYERS)) * mm for at, mm in enumerate(THICKNESS_MM)),
+        tuple(soil.field_capacity * mm for mm in THICKNESS_MM),
+        tuple(soil.wilting_point * mm for mm in THICKNESS_MM),
+    )
+
+
+def infiltration_mm(supply_mm: Value, soil: Hydraulics, unfrozen: Value) -> Value:
+    """What the surface lets in during a day."""
+    return np.minimum(supply_mm, (_SORPTION_MM + _STORM_DAYS * soil.conductivity_mm) * unfrozen)
+
+
+def drained_share(filled: Value, rate: Value) -> Value:
+    """Share of the free water that leaves in an implicit step of d(filled)/dt = -rate filled^2."""
+    return 1.0 - 2.0 / (1.0 + np.sqrt(1.0 + 4.0 * rate * filled))
+
+
+def perched_share(water: Layers, space: Pores) -> Value:
+    """Share of the profile's large pores that hold water: the relative height of a water table."""
+    free = sum(np.maximum(held - capacity, 0.0) for held, capacity in zip(water, space.capacity))
+    return free / (sum(space.saturated) - sum(space.capacity))
+
+
+def percolate(water: Layers, inflow: Value, soil: Hydraulics, space: Pores, unfrozen: Layers, days: float) -> Flow:
+    """Free water cascades down; what the profile cannot pass backs up and finally runs off."""
+    large = [saturated - capacity for saturated, capacity in zip(space.saturated, space.capacity)]
+    resting = 1.0 - soil.water_table_mm / BOTTOM_MM[-1]
+    outlet = days * soil.drainage_mm * ramp(perched_share(water, space), resting, 1.0)
+    held, downward = list(water), []
+    for at in range(len(held)):
+        held[at] = held[at] + inflow
+        retained = space.capacity[at]
+        if at + 1 < len(held):
+            below = np.maximum(water[at + 1] - space.capacity[at + 1], 0.0) / large[at + 1]
+            retained = retained + _CAPILLARY_HOLD * large[at] * below**2
+        free = np.maximum(held[at] - retained, 0.0)
+        inflow = free * drained_share(free / large[at], days * soil.conductivity_mm / large[at] * unfrozen[at])
+        if at + 1 == len(held):
+            inflow = np.minimum(inflow, outlet)
+        held[at] = held[at] - inflow
+        downward.append(inflow)
+    overflow: Value = 0.0
+    for at in reversed(range(len(held))):
+        downward[at] = downward[at] - overflow
+        total = held[at] + overflow
+        held[at] = np.minimum(total, space.saturated[at])
+        overflow = total - held[at]
+    return Flow(tuple(held), tuple(downward), overflow)
+
+
+def availability(water: Layers, space: Pores) -> Layers:
+    """How freely roots draw on each layer: 1 until half the available water is gone, 0 at wilting point."""
+    return tuple(ramp(held, dry, (dry + wet) / 2) for held, dry, wet in zip(water, space.wilting, space.capacity))
+
+
+def transpire(water: Layers, demand_mm: Value, roots: Layers, space: Pores) -> tuple[Layers, Value]:
+    """The water left and the water factor, 1 without stress. Moist layers partly make up for dry ones."""
+    access = availability(water, space)
+    reach = weighted(access, roots)
+    factor = np.minimum(1.5 * reach, 1.0)
+    pull = demand_mm * factor / (reach + TINY)
+    left = tuple(
+        held - np.minimum(pull * (free * share), np.maximum(held - dry, 0.0))
+        for held, free, share, dry in zip(water, access, roots, space.wilting)
+    )
+    return left, factor
+
+
+def evaporate(water: Layers, demand_mm: Value, space: Pores) -> Layers:
+    """Bare ground dries the top two layers ever more slowly, down to half the wilting point."""
+    left = list(water)
+    for at, share in enumerate(_EVAPORATION_SHARES):
+        air_dry = space.wilting[at] / 2
+        loose = np.maximum(water[at] - air_dry, 0.0)
+        wetness = np.minimum(loose / (space.capacity[at] - air_dry), 1.0)
+        left[at] = water[at] - np.minimum(demand_mm * share * wetness**2, loose)
+    return tuple(left)
+
+
+def leached_shares(downward: Layers, water: Layers, mobility: Value) -> Layers:
+    """Share of a layer's nitrate that leaves with a day's drainage; the rest is bypassed or stays."""
+    flows = [mobility * np.maximum(flow, 0.0) for flow in downward]
+    return tuple(share_of(flow, flow + held) for flow, held in zip(flows, water))

@@ -1,0 +1,56 @@
+"""How a run talks to whoever started it."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .errors import Cancelled
+
+_log = logging.getLogger("fluxscape")
+
+
+class Progress:
+    """Logs messages and keeps the warnings for the report. Subclasses show them and can cancel."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self._start, self._width = 0.0, 1.0
+
+    def info(self, message: str) -> None:
+        _log.info(message)
+
+    def show_warning(self, message: str) -> None:
+        _log.warning(message)
+
+    def show_fraction(self, done: float) -> None:
+        _log.debug("%.0f %% done", 100 * done)
+
+    def cancelled(self) -> bool:
+        return False
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.show_warning(message)
+
+    def check(self) -> None:
+        if self.cancelled():
+            raise Cancelled("Cancelled; nothing was written.")
+
+    def reach(self, done: float) -> None:
+        """Report the share done of the current stage."""
+        self.check()
+        self.show_fraction(self._start + self._width * min(done, 1.0))
+
+    @contextmanager
+    def stage(self, start: float, end: float) -> Iterator[None]:
+        """Inside, 0 to 1 stands for this part of the enclosing stage."""
+        outer = self._start, self._width
+        self._start, self._width = outer[0] + start * outer[1], (end - start) * outer[1]
+        try:
+            yield
+            self.reach(1.0)
+        finally:
+            self._start, self._width = outer

@@ -1,0 +1,1 @@
+"""Sampling, expected values, totals and scenarios."""

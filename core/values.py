@@ -1,0 +1,92 @@
+"""The numbers that processes compute with, and the nested records that hold them.
+
+A process uses arithmetic and NumPy's minimum, maximum, sqrt, exp and log, and never branches on a value.
+The same function then runs on a float, on an array of members, or on an engine's recording symbols.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Callable, TypeVar, Union
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Value = Union[float, Array]
+Record = TypeVar("Record")
+
+TINY = 1e-30  # keeps 0 / 0 at 0 without moving any real quantity
+DAYS_PER_YEAR = 365.25
+RESOURCES = Path(__file__).resolve().parent.parent / "resources"
+
+
+def clip(value: Value, low: Value, high: Value) -> Value:
+    return np.minimum(np.maximum(value, low), high)
+
+
+def ramp(value: Value, start: Value, end: Value) -> Value:
+    """0 at `start`, 1 at `end`, linear between them and level outside."""
+    return clip((value - start) / (end - start), 0.0, 1.0)
+
+
+def share_of(part: Value, whole: Value) -> Value:
+    """The share of `whole` that `part` would take, at most 1."""
+    return np.minimum(part / (whole + TINY), 1.0)
+
+
+def saturating(amount: Value, half: Value) -> Value:
+    """Michaelis-Menten response, 0 to 1."""
+    return amount / (amount + half)
+
+
+def blend(first: Value, second: Value, share: Value) -> Value:
+    return first * (1.0 - share) + second * share
+
+
+def weighted(values: Iterable[Value], weights: Iterable[Value]) -> Value:
+    return sum(value * weight for value, weight in zip(values, weights))
+
+
+def map_values(function: Callable[..., Any], record: Record, *others: Any) -> Record:
+    """Apply `function` to every value of nested dataclasses and tuples of one shape. None stays None."""
+    node: Any = record
+    if node is None:
+        return record
+    if isinstance(node, tuple):
+        mapped: Any = tuple(map_values(function, *parts) for parts in zip(node, *others))
+        return mapped
+    if dataclasses.is_dataclass(node):
+        kind: Any = type(node)
+        names = [field.name for field in dataclasses.fields(node)]
+        return kind(*(map_values(function, *(getattr(each, name) for each in (node, *others))) for name in names))
+    return function(node, *others)
+
+
+def flatten(record: Any) -> list[Any]:
+    values: list[Any] = []
+    map_values(values.append, record)
+    return values
+
+
+def unflatten(template: Record, values: Iterable[Any]) -> Record:
+    remaining = iter(values)
+    return map_values(lambda _: next(remaining), template)
+
+
+def take(record: Record, members: Array) -> Record:
+    """The record of some members only."""
+    return map_values(lambda value: value[members] if np.ndim(value) else value, record)
+
+
+def put(record: Record, members: Array, part: Record) -> Record:
+    """A copy of `record`, whose values are arrays, with `part` in place of some members."""
+
+    def replaced(whole: Array, values: Array) -> Array:
+        copy = np.array(whole)
+        copy[members] = values
+        return copy
+
+    return map_values(replaced, record, part)
