@@ -8,6 +8,7 @@ from typing import Any, Callable, Protocol
 
 import pandas as pd
 
+from ..inputs.columns import Column
 from ..inputs.weather import StationWeather
 from ..progress import Progress
 from ..values import Array
@@ -47,8 +48,24 @@ class Stepper(Protocol):
 
 
 class Model(Protocol):
-    name: str
-    title: str
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def gases(self) -> tuple[str, ...]:
+        """The results that are fluxes to map."""
+        ...
+
+    @property
+    def needs_latitude(self) -> bool: ...
+
+    @property
+    def parameters(self) -> tuple[Column, ...]:
+        """Declares the constants, with their plausible ranges."""
+        ...
 
     @property
     def parameter_set(self) -> str:

@@ -14,7 +14,6 @@ from .field_work import WorkDay
 WOOD_CN = 200.0  # Plant (1999) Table 5.1
 WOOD_TURNOVER = 0.004 * 12 / DAYS_PER_YEAR  # per day, same table
 NEW_TISSUE_TURNOVER = 0.01  # per day, k2 of Plant (1999) Table 2.2
-FIXED_N_PER_MM_ET = 0.0234  # Kiese et al. (2005)
 _REFERENCE_RADIATION_MJ = 16.0
 _HALF_SATURATING_RADIATION_MJ = 24.0
 

@@ -8,11 +8,13 @@ from itertools import accumulate
 import numpy as np
 
 from ...processes.profile import THICKNESS_MM, TOPSOIL, Layers
-from ...values import Value
+from ...values import Value, saturating
+from .parameters import DndcParameters
 
 _AIR_DIFFUSIVITY_MM2 = 0.07236 * 24 * 1e6  # per day
 _OXYGEN_KG_C_PER_HA_MM = 1.03  # the carbon that the oxygen in a millimetre of air can oxidise
 _N2O_SOLUBILITY = 0.6  # concentration in water over that in air
+_HALF_SEALING_MM = 100.0  # of percolation in a day; assumed
 _SEALED = 1e-4  # relative diffusivity of saturated soil: that of water
 
 
@@ -41,15 +43,24 @@ def aeration(water_mm: Layers, saturated_mm: Layers, unfrozen: Layers, clay_pct:
     return Aeration(resistance, tuple(held_by_clay / (path * capacity) for path, capacity in zip(paths, capacities)))
 
 
-def oxygen(respiration_c: Layers, air: Aeration, demand: Value) -> Layers:
+def film_cover(downward_mm: Value, wfps: Value) -> Value:
+    """How far percolating water seals the aggregates from the air in the large pores, 0 to 1."""
+    return wfps * saturating(np.maximum(downward_mm, 0.0), _HALF_SEALING_MM)
+
+
+def oxygen(respiration_c: Layers, air: Aeration, films: Layers, p: DndcParameters) -> Layers:
     """Oxygen relative to the atmosphere, at steady diffusion to sinks that are first order in it.
 
-    What is missing from 1 is the anaerobic fraction of the layer.
+    It passes the large pores, then the water films. What is missing from 1 is the anaerobic fraction of the layer.
     """
     passed: list[Value] = []
     sink: Value = 0.0
     for respired, resistance in zip(reversed(respiration_c), reversed(air.resistance)):
-        sink = sink + respired * (demand / _OXYGEN_KG_C_PER_HA_MM)
+        sink = sink + respired * (p.oxygen_demand / _OXYGEN_KG_C_PER_HA_MM)
         passed.append(1.0 / (1.0 + sink * resistance))
         sink = sink * passed[-1]
-    return tuple(accumulate(reversed(passed), lambda above, share: above * share))
+    in_pores = accumulate(reversed(passed), lambda above, share: above * share)
+    return tuple(
+        outside / (1.0 + respired * (film * (p.film_resistance / thickness)))
+        for outside, respired, film, thickness in zip(in_pores, respiration_c, films, THICKNESS_MM)
+    )

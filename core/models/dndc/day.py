@@ -72,7 +72,7 @@ class Day:
         home = habitat(physics, land.pores, state.activity, tuple(root_co2 * each for each in topsoil_roots), site)
         rotted = state.dead_wood * (p.wood_decay * home.conditions[0])
         deposition = weather.rain_mm * (practice.rain_n * _KG_PER_HA_MM_AT_MG_PER_L)
-        fixed_in_soil = physics.et_mm * (v.free_fixation * plants.FIXED_N_PER_MM_ET)
+        fixed_in_soil = physics.et_mm * (v.free_fixation * p.fixation_per_et)
         manure_n = work.manure * practice.manure_n
         manure = Matter(DUNG_CN, 1.0) * (manure_n * (1.0 - _MANURE_AMMONIUM_SHARE))
         ammonium = deposition / 2 + fixed_in_soil + manure_n * _MANURE_AMMONIUM_SHARE

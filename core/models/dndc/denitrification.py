@@ -47,6 +47,13 @@ def denitrifier_warmth(temp_c: Value) -> Value:
     return np.exp((np.minimum(temp_c, 40.0) - 22.5) * (np.log(2.0) / 10)) * ramp(temp_c, -5.0, 0.0)
 
 
+def _reduced(present: Value, capacity: Value, half: Value) -> Value:
+    """Solves x = capacity (present - x) / (half + present - x): an implicit Michaelis-Menten step."""
+    total = present + capacity + half
+    root = np.sqrt((present - capacity) ** 2 + half * (total + present + capacity))
+    return np.minimum(2.0 * present * capacity / (total + root), present)
+
+
 def denitrify(
     pools: Pools, vigour: Value, water_mm: Value, escape_rate: Value, days: float, site: Site
 ) -> tuple[Pools, SoilFluxes]:
@@ -55,7 +62,7 @@ def denitrify(
     NO lives for minutes, so it is not stored: it escapes or is reduced at once.
     """
     p, ph, water = site.p, site.soil.ph, water_mm * M3_PER_HA_MM
-    biomass = (pools.microbial_c + pools.humads_c) * (p.denitrifier_share * days)
+    biomass = (pools.microbial_c + p.humads_support * pools.humads_c) * (p.denitrifier_share * days)
     work = biomass * vigour * saturating(pools.dissolved_c, _HALF_SATURATING_C * water)
     escaping, half_nitrate = escape_rate * days, p.nitrate_half_saturation * water
 
@@ -64,9 +71,8 @@ def denitrify(
     to_no = nitrite * saturating(work * (_NITRITE_SPEED * NITRITE.capacity(ph)), half_nitrate + nitrite)
     to_n2o = to_no * saturating(work * NITRIC_OXIDE.capacity(ph), escaping * (p.no_half_saturation * water) + TINY)
     n2o = pools.n2o + to_n2o
-    reducing = work * NITROUS_OXIDE.capacity(ph) / (p.n2o_half_saturation * water + pools.n2o)
-    n2o_left = n2o / (1.0 + reducing + escaping)
-    to_n2 = n2o_left * reducing
+    to_n2 = _reduced(n2o, work * NITROUS_OXIDE.capacity(ph), p.n2o_half_saturation * water * (1.0 + escaping))
+    n2o_left = (n2o - to_n2) / (1.0 + escaping)
 
     carbon = np.minimum(_CARBON_PER_ELECTRON * (2.0 * to_nitrite + to_no + to_n2o + to_n2), pools.dissolved_c)
     after = replace(

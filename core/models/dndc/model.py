@@ -3,11 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-import json
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,33 +12,22 @@ from ...inputs.columns import declared, from_columns
 from ...inputs.systems import Vegetation, with_preset
 from ...processes.atmosphere import WeatherDay
 from ...processes.field_work import WorkDay, work_periods
-from ...values import RESOURCES, Value, map_values, put, take
+from ...values import Value, map_values, put, take
+from ..constants import HasConstants
 from ..interface import Driver, Members, Stepper, member_days
 from .history import YEAR_DAYS, Fields, layout, years_simulated
 from .parameters import DndcParameters
 from .state import Fluxes
 
-PARAMETER_FILE = RESOURCES / "parameters" / "dndc.json"
-
-
-@cache
-def _fitted() -> dict[str, Any]:
-    return json.loads(PARAMETER_FILE.read_text(encoding="utf-8"))
-
 
 @dataclass(frozen=True)
-class DndcModel:
+class DndcModel(HasConstants):
     steps_per_day: int = 2  # of water flow, oxygen and denitrification
     name = "dndc"
     title = "DNDC-type model"
-
-    @property
-    def parameter_set(self) -> str:
-        return _fitted()["name"]
-
-    @property
-    def constants(self) -> Mapping[str, float]:
-        return {**{column.name: column.default for column in declared(DndcParameters)}, **_fitted()["values"]}
+    gases = ("n2o", "no")
+    needs_latitude = True
+    parameters = declared(DndcParameters)
 
     def plan(self, inputs: pd.DataFrame) -> pd.DataFrame:
         banded, grazed = layout(inputs).to_numpy(int).T
@@ -50,9 +35,7 @@ class DndcModel:
         return pd.DataFrame({"group": group, "cost": years_simulated(inputs) * (2 + banded + 2 * grazed)})
 
     def fields(self, members: Members, stepper: Stepper) -> Fields:
-        inputs = members.inputs
-        unstated = {name: value for name, value in self.constants.items() if name not in inputs}
-        return Fields(Members(inputs.assign(**unstated), members.weather), self.steps_per_day, stepper)
+        return Fields(Members(self.with_constants(members.inputs), members.weather), self.steps_per_day, stepper)
 
     def annual(self, members: Members, stepper: Stepper) -> pd.DataFrame:
         fields = self.fields(members, stepper)

@@ -9,7 +9,7 @@ from ...processes.physics import PhysicsDay
 from ...processes.profile import TOPSOIL, Layers
 from ...processes.water import Pores
 from ...values import map_values
-from .aeration import Aeration, aeration, oxygen
+from .aeration import Aeration, aeration, film_cover, oxygen
 from .ammonium import nitrify, volatilize
 from .decomposition import decay_conditions, decompose
 from .denitrification import denitrifier_activity, denitrifier_warmth, denitrify
@@ -25,6 +25,7 @@ class Habitat:
     conditions: Layers
     activity: Layers
     air_by_step: tuple[Aeration, ...]
+    films: Layers
     root_respiration_c: Layers
 
 
@@ -44,6 +45,7 @@ def habitat(physics: PhysicsDay, pores: Pores, activity: Layers, root_respiratio
         tuple(decay_conditions(temp, wet) for temp, wet in zip(physics.state.temp_c, wfps)),
         tuple(denitrifier_activity(before, wet, site.p) for before, wet in zip(activity, wfps)),
         tuple(aeration(water, pores.saturated, physics.unfrozen, site.soil.clay_pct) for water in steps),
+        tuple(film_cover(flow, wet) for flow, wet in zip(physics.downward_mm, wfps)),
         root_respiration_c,
     )
 
@@ -59,7 +61,7 @@ def topsoil_day(column: Column, home: Habitat, site: Site) -> tuple[Column, Tops
         layers[at], flux = decompose(layers[at], home.conditions[at], site.humads_decay[at], site)
         decayed.append(flux)
     respiration = tuple(flux.co2 + roots for flux, roots in zip(decayed, home.root_respiration_c))
-    oxygen_by_step = [oxygen(respiration, air, site.p.oxygen_demand) for air in home.air_by_step]
+    oxygen_by_step = [oxygen(respiration, air, home.films, site.p) for air in home.air_by_step]
     mean_oxygen = tuple(sum(values) / steps for values in zip(*oxygen_by_step))
 
     layers[0], flux = volatilize(layers[0], home.conditions[0], temp_c[0], home.physics.state.water_mm[0], site)
