@@ -35,10 +35,10 @@ SAND_SHARE = {
 DRAINAGE = {
     "excessive": (1000.0, 5000.0),
     "well": (1000.0, 400.0),
-    "moderate": (900.0, 70.0),
-    "imperfect": (700.0, 45.0),
-    "poor": (500.0, 30.0),
-    "very_poor": (300.0, 20.0),
+    "moderate": (850.0, 40.0),
+    "imperfect": (650.0, 22.0),
+    "poor": (450.0, 12.0),
+    "very_poor": (250.0, 7.0),
 }
 
 

@@ -14,6 +14,7 @@ from .field_work import WorkDay
 WOOD_CN = 200.0  # Plant (1999) Table 5.1
 WOOD_TURNOVER = 0.004 * 12 / DAYS_PER_YEAR  # per day, same table
 NEW_TISSUE_TURNOVER = 0.01  # per day, k2 of Plant (1999) Table 2.2
+_SPARED_FIXATION = 0.62  # in soil rich in mineral N; assumed
 _REFERENCE_RADIATION_MJ = 16.0
 _HALF_SATURATING_RADIATION_MJ = 24.0
 
@@ -87,10 +88,10 @@ def nitrogen_per_carbon(v: Vegetation) -> Value:
 
 
 def grow(potential_c: Value, reachable_n: Value, v: Vegetation) -> Growth:
-    """Demand and supply limit growth together. Legumes halve their fixation where the soil meets the demand."""
+    """Demand and supply limit growth together. Legumes fix less where the soil meets the demand."""
     demand = potential_c * nitrogen_per_carbon(v)
     met = reachable_n / np.sqrt(demand**2 + reachable_n**2 + TINY)
-    fixed = v.legume_share * demand * (1.0 - met / 2)
+    fixed = v.legume_share * demand * (1.0 - _SPARED_FIXATION * met)
     uptake = met * (demand - fixed)
     carbon = (uptake + fixed) / nitrogen_per_carbon(v)
     return Growth(carbon, uptake, fixed, (1.0 - met**2) * uptake / (uptake + fixed + TINY))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..values import TINY, Value, ramp, share_of, weighted
+from ..values import TINY, Value, ramp, saturating, weighted
 from .hydraulics import Hydraulics
 from .profile import BOTTOM_MM, THICKNESS_MM, Layers
 
@@ -115,7 +115,7 @@ def evaporate(water: Layers, demand_mm: Value, space: Pores) -> Layers:
     return tuple(left)
 
 
-def leached_shares(downward: Layers, water: Layers, mobility: Value) -> Layers:
-    """Share of a layer's nitrate that leaves with a day's drainage; the rest is bypassed or stays."""
-    flows = [mobility * np.maximum(flow, 0.0) for flow in downward]
-    return tuple(share_of(flow, flow + held) for flow, held in zip(flows, water))
+def leached_shares(downward: Layers, water: Layers, bypass_per_mm: Value) -> Layers:
+    """Share of a layer's nitrate that leaves with a day's drainage. The faster the flow, the more of it bypasses."""
+    flows = [np.maximum(flow, 0.0) for flow in downward]
+    return tuple(saturating(flow, held * (1.0 + bypass_per_mm * flow)) for flow, held in zip(flows, water))

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 
 import kingaroy
 import numpy as np
@@ -24,17 +25,24 @@ FITTED = {
         "n2o_half_saturation",
         "nitrification_no",
         "compaction",
+        "matrix_flow",
         "fixation_per_et",
         "slash_cn",
     ),
 }
 WEATHER_SEED = 1
 YOUNG_AGES = (2, 4, 6, 8, 10)
-SITES = (*sites.COSTA_RICA, *sites.QUEENSLAND, *(sites.CHRONOSEQUENCE[age - 1] for age in YOUNG_AGES))
+_PROBES = (sites.COSTA_RICA[0], sites.COSTA_RICA[3], sites.COSTA_RICA[7])
+WETTER = (  # pairs of which the second must emit more
+    *((site, replace(site, name=f"{site.name}, poorly drained", soil={**site.soil, "drainage": "poor"})) for site in _PROBES),
+    *((replace(site, name=f"{site.name}, drier", climate=f"{site.climate}_drier"), site) for site in _PROBES),
+)
+SITES = (*sites.COSTA_RICA, *sites.QUEENSLAND, *(site for pair in WETTER for site in pair if site not in _PROBES), *(sites.CHRONOSEQUENCE[age - 1] for age in YOUNG_AGES))
 # Errors of the logarithms: how closely each kind of measurement is to be followed.
-N2O_ERROR, NO_ERROR, RANGE_ERROR = 0.25, 0.5, 0.5
+N2O_ERROR, NO_ERROR, RATIO_ERROR = 0.2, 0.4, 0.12
 QUEENSLAND_RANGES = ((3, 7), (1, 4), (1, 4), (1, 4))
-YOUNG_PASTURE_RATIO = (5, 8)
+WETTER_RATIO = 1.2  # at least; an expectation, not a measurement
+YOUNG_PASTURE_RATIO = 3.6  # at least; 5 to 8 was measured
 
 
 class Objective:
@@ -65,7 +73,10 @@ class Objective:
             uniform_sd = np.log(high / low) / np.sqrt(12)
             misfits[site.name, "n2o"] = np.log(flux["n2o"][site.name] / np.sqrt(low * high)) / uniform_sd
         ratio = flux["n2o"].iloc[:, -len(YOUNG_AGES) :].mean(axis=1) / flux["n2o"]["Primary forest"]
-        misfits["Young pasture", "ratio"] = np.log(ratio / np.sqrt(np.prod(YOUNG_PASTURE_RATIO))) / RANGE_ERROR
+        misfits["Young pasture", "ratio"] = np.minimum(np.log(ratio / YOUNG_PASTURE_RATIO), 0.0) / RATIO_ERROR
+        for dry, wet in WETTER:
+            shortfall = np.log(flux["n2o"][wet.name] / flux["n2o"][dry.name] / WETTER_RATIO)
+            misfits[f"{wet.name} over {dry.name}", "ratio"] = np.minimum(shortfall, 0.0) / RATIO_ERROR
         for name in kingaroy.TREATMENTS:
             total = kingaroy.simulate(self.model, self.engine, name, constants).sum()
             misfits[f"Kingaroy {name}", "n2o"] = np.log(total / kingaroy.observed(name).sum()) / N2O_ERROR

@@ -1,6 +1,6 @@
 """The measured sites, as the papers describe them, and the means to simulate them. Weather is generated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -26,9 +26,15 @@ def queensland(rain_mm, temp_c):
     return Normals(shares * rain_mm, rain_days, temp_c + 3.1 * np.cos((np.arange(12) - 0.3) * np.pi / 6), 8.0, 1.3)
 
 
+def with_rain(normals, factor):
+    return replace(normals, rain_mm=factor * np.array(normals.rain_mm))
+
+
 CLIMATES = {  # normals and latitude
     "la_selva": (LA_SELVA, 10.43),
     "los_diamantes": (LOS_DIAMANTES, 10.22),
+    "la_selva_drier": (with_rain(LA_SELVA, 0.6), 10.43),
+    "los_diamantes_drier": (with_rain(LOS_DIAMANTES, 0.6), 10.22),
     "bellenden_ker": (queensland(4395, 24.3), -17.3),
     "kauri_creek": (queensland(1594, 20.9), -17.1),
     "massey": (queensland(2350, 20.1), -17.6),

@@ -14,7 +14,8 @@ from .parameters import DndcParameters
 _AIR_DIFFUSIVITY_MM2 = 0.07236 * 24 * 1e6  # per day
 _OXYGEN_KG_C_PER_HA_MM = 1.03  # the carbon that the oxygen in a millimetre of air can oxidise
 _N2O_SOLUBILITY = 0.6  # concentration in water over that in air
-_HALF_SEALING_MM = 100.0  # of percolation in a day; assumed
+_HALF_SEALING_MM = 300.0  # of percolation in a day; assumed
+_FLOODED_AS_MM = 50.0  # the percolation that seals as much as a full profile; assumed
 _SEALED = 1e-4  # relative diffusivity of saturated soil: that of water
 
 
@@ -43,9 +44,9 @@ def aeration(water_mm: Layers, saturated_mm: Layers, unfrozen: Layers, clay_pct:
     return Aeration(resistance, tuple(held_by_clay / (path * capacity) for path, capacity in zip(paths, capacities)))
 
 
-def film_cover(downward_mm: Value, wfps: Value) -> Value:
-    """How far percolating water seals the aggregates from the air in the large pores, 0 to 1."""
-    return wfps * saturating(np.maximum(downward_mm, 0.0), _HALF_SEALING_MM)
+def film_cover(downward_mm: Value, perched_share: Value, wfps: Value) -> Value:
+    """How far percolating and perched water seal the aggregates from the air in the large pores, 0 to 1."""
+    return wfps * saturating(np.maximum(downward_mm, 0.0) + _FLOODED_AS_MM * perched_share**3, _HALF_SEALING_MM)
 
 
 def oxygen(respiration_c: Layers, air: Aeration, films: Layers, p: DndcParameters) -> Layers:

@@ -14,7 +14,7 @@ from ...processes.patches import Patch, field_mean, patches, renew
 from ...processes.physics import Ground, physics_day
 from ...processes.plants import Matter
 from ...processes.profile import BOTTOM_MM, SURFACE_SHARES, TOPSOIL, Layers, root_shares
-from ...values import Value, blend, share_of, weighted
+from ...values import Value, share_of, weighted
 from . import transport
 from .decomposition import add_litter, till
 from .state import Column, Fluxes, Readings, Site, State, Turnover
@@ -81,8 +81,7 @@ class Day:
 
         columns, days = map(list, zip(*(topsoil_day(column, home, site) for column in columns)))
         topsoil = field_mean(days, field)
-        mobility = blend(1.0, p.nitrate_mobility, site.soil.aggregation)
-        leaching = water.leached_shares(physics.downward_mm, physics.state.water_mm, mobility)
+        leaching = water.leached_shares(physics.downward_mm, physics.state.water_mm, site.soil.aggregation / p.matrix_flow)
         columns, deep, leached = transport.leach(columns, deep, field, leaching)
 
         after = State(

@@ -55,23 +55,25 @@ def _reduced(present: Value, capacity: Value, half: Value) -> Value:
 
 
 def denitrify(
-    pools: Pools, vigour: Value, water_mm: Value, escape_rate: Value, days: float, site: Site
+    pools: Pools, readiness: Value, anaerobic: Value, water_mm: Value, escape_rate: Value, days: float, site: Site
 ) -> tuple[Pools, SoilFluxes]:
-    """One implicit step. `vigour` is the product of anaerobic fraction, activity and warmth.
+    """One implicit step. `readiness` is the product of activity and warmth.
 
+    The gases are made and reduced within the anaerobic water, from which they must diffuse to escape.
     NO lives for minutes, so it is not stored: it escapes or is reduced at once.
     """
     p, ph, water = site.p, site.soil.ph, water_mm * M3_PER_HA_MM
     biomass = (pools.microbial_c + p.humads_support * pools.humads_c) * (p.denitrifier_share * days)
-    work = biomass * vigour * saturating(pools.dissolved_c, _HALF_SATURATING_C * water)
-    escaping, half_nitrate = escape_rate * days, p.nitrate_half_saturation * water
+    work = biomass * readiness * anaerobic * saturating(pools.dissolved_c, _HALF_SATURATING_C * water)
+    half_nitrate, microsites = p.nitrate_half_saturation * water, anaerobic * water + TINY
+    escaping = days * escape_rate
 
     to_nitrite = pools.nitrate * saturating(work * NITRATE.capacity(ph), half_nitrate + pools.nitrate)
     nitrite = pools.nitrite + to_nitrite
     to_no = nitrite * saturating(work * (_NITRITE_SPEED * NITRITE.capacity(ph)), half_nitrate + nitrite)
-    to_n2o = to_no * saturating(work * NITRIC_OXIDE.capacity(ph), escaping * (p.no_half_saturation * water) + TINY)
+    to_n2o = to_no * saturating(work * NITRIC_OXIDE.capacity(ph), escaping * p.no_half_saturation * microsites)
     n2o = pools.n2o + to_n2o
-    to_n2 = _reduced(n2o, work * NITROUS_OXIDE.capacity(ph), p.n2o_half_saturation * water * (1.0 + escaping))
+    to_n2 = _reduced(n2o, work * NITROUS_OXIDE.capacity(ph), p.n2o_half_saturation * microsites * (1.0 + escaping))
     n2o_left = (n2o - to_n2) / (1.0 + escaping)
 
     carbon = np.minimum(_CARBON_PER_ELECTRON * (2.0 * to_nitrite + to_no + to_n2o + to_n2), pools.dissolved_c)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...processes.physics import PhysicsDay
 from ...processes.profile import TOPSOIL, Layers
-from ...processes.water import Pores
+from ...processes.water import Pores, perched_share
 from ...values import map_values
 from .aeration import Aeration, aeration, film_cover, oxygen
 from .ammonium import nitrify, volatilize
@@ -37,7 +37,7 @@ class TopsoilDay:
 
 
 def habitat(physics: PhysicsDay, pores: Pores, activity: Layers, root_respiration_c: Layers, site: Site) -> Habitat:
-    steps = physics.water_by_step
+    steps, perched = physics.water_by_step, perched_share(physics.state.water_mm, pores)
     wfps = tuple(sum(water[at] for water in steps) / (len(steps) * pores.saturated[at]) for at in range(TOPSOIL))
     return Habitat(
         physics,
@@ -45,7 +45,7 @@ def habitat(physics: PhysicsDay, pores: Pores, activity: Layers, root_respiratio
         tuple(decay_conditions(temp, wet) for temp, wet in zip(physics.state.temp_c, wfps)),
         tuple(denitrifier_activity(before, wet, site.p) for before, wet in zip(activity, wfps)),
         tuple(aeration(water, pores.saturated, physics.unfrozen, site.soil.clay_pct) for water in steps),
-        tuple(film_cover(flow, wet) for flow, wet in zip(physics.downward_mm, wfps)),
+        tuple(film_cover(flow, perched, wet) for flow, wet in zip(physics.downward_mm, wfps)),
         root_respiration_c,
     )
 
@@ -71,7 +71,6 @@ def topsoil_day(column: Column, home: Habitat, site: Site) -> tuple[Column, Tops
         fluxes.append(flux)
         readiness = home.activity[at] * denitrifier_warmth(temp_c[at])
         for water, air, aerated in zip(home.physics.water_by_step, home.air_by_step, oxygen_by_step):
-            vigour = readiness * (1.0 - aerated[at])
-            layers[at], flux = denitrify(layers[at], vigour, water[at], air.escape_rate[at], 1 / steps, site)
+            layers[at], flux = denitrify(layers[at], readiness, 1.0 - aerated[at], water[at], air.escape_rate[at], 1 / steps, site)
             fluxes.append(flux)
     return tuple(layers), TopsoilDay(_total(fluxes), tuple(flux.microbial_death for flux in decayed), mean_oxygen)
