@@ -54,3 +54,10 @@ class Progress:
             self.reach(1.0)
         finally:
             self._start, self._width = outer
+
+
+class Quiet(Progress):
+    """For work whose warnings are expected."""
+
+    def show_warning(self, message: str) -> None:
+        _log.debug(message)

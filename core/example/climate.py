@@ -15,7 +15,9 @@ _WARMER_C = np.array([-1.1, -0.9, -0.1, 0.4, 0.9, 0.7, 0.2, 0.3, 0.6, 0.3, -0.4,
 
 
 def _normals(rain_mm: float, temp_c: float) -> Normals:
-    return Normals((rain_mm * _RELATIVE_RAIN / _RELATIVE_RAIN.sum()).tolist(), _RAIN_DAYS, (temp_c + _WARMER_C).tolist())
+    return Normals(
+        (rain_mm * _RELATIVE_RAIN / _RELATIVE_RAIN.sum()).tolist(), _RAIN_DAYS, (temp_c + _WARMER_C).tolist()
+    )
 
 
 LOS_DIAMANTES = _normals(4146, 24.5)

@@ -18,7 +18,13 @@ EVENTS = TableSpec(
     "A row per piece of field work. Events replace the system's calendar in every year that has one.",
     (
         Column("date", "Day", "date", required=True),
-        Column("event", "Work", "choice", required=True, choices=("sow", "harvest", "till", "fertilize", "manure", "irrigate")),
+        Column(
+            "event",
+            "Work",
+            "choice",
+            required=True,
+            choices=("sow", "harvest", "till", "fertilize", "manure", "irrigate"),
+        ),
         Column("land_use", "The only land use this row applies to", "code"),
         Column("amount", "kg N/ha, mm of water, or cm of tillage (20 if blank)", low=0, high=2000),
         Column("form", "Fertiliser form", "choice", default=DEFAULT_FORM, choices=tuple(FERTILIZER_FORMS)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +25,9 @@ AGE = Column(
     high=200,
     spread=True,
 )
-RESIDUE_N = Column("residue_n", "Crop residues, for Tier 1 only", unit="kg N/ha/yr", low=0, high=2000, default=0.0, spread=True)
+RESIDUE_N = Column(
+    "residue_n", "Crop residues, for Tier 1 only", unit="kg N/ha/yr", low=0, high=2000, default=0.0, spread=True
+)
 NUMBERS = (*SYSTEM_COLUMNS, AGE, RESIDUE_N)
 GASES = ("n2o", "no")
 MANAGEMENT = TableSpec(
@@ -43,7 +45,10 @@ MANAGEMENT = TableSpec(
         Column("no_mean", "Measured NO-N flux", unit="kg N/ha/yr", low=-10, high=1000),
         Column("no_sd", "Its spread among fields", unit="kg N/ha/yr", low=0, high=1000, default=0.0),
         *NUMBERS,
-        Column("attainable_yield", "For information: dry matter above ground", unit="t/ha/yr", low=0),
+        Column("attainable_yield", "For information: dry matter above ground, or of bananas", unit="t/ha/yr", low=0),
+        Column("litter_c", "For information: carbon in litter and dung", unit="t C/ha/yr", low=0),
+        Column("litter_cn", "For information: their C:N ratio", low=0),
+        Column("inorganic_n", "For information: fertiliser and urine", unit="kg N/ha/yr", low=0),
         Column("soil_n_balance", "For information: gain of soil nitrogen", unit="kg N/ha/yr"),
     ),
 )
@@ -55,6 +60,17 @@ class Option:
     form: str
     weight: float
     values: Mapping[str, Spread]  # for a measured row also the fluxes, by gas
+
+
+def by_system(options: Iterable[Option]) -> list[tuple[Option, ...]]:
+    """The simulated options, in groups whose inputs can be averaged."""
+    groups: dict[tuple[str, str, bool], list[Option]] = {}
+    for option in options:
+        if option.system != MEASURED:
+            groups.setdefault((option.system, option.form, math.isnan(option.values["age_years"].mean)), []).append(
+                option
+            )
+    return [tuple(group) for group in groups.values()]
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,9 @@ class Spread:
             return _truncated_normal(probability, self.mean, self.sd, low, high)
         sigma = math.sqrt(math.log1p((self.sd / self.mean) ** 2))
         log_low = math.log(low) if low > 0 else -math.inf
-        return np.exp(_truncated_normal(probability, math.log(self.mean) - sigma**2 / 2, sigma, log_low, math.log(high)))
+        return np.exp(
+            _truncated_normal(probability, math.log(self.mean) - sigma**2 / 2, sigma, log_low, math.log(high))
+        )
 
 
 def _truncated_normal(probability: Array, mean: float, sd: float, low: float, high: float) -> Array:

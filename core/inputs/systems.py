@@ -43,7 +43,9 @@ class Vegetation:
 
     growth_rate: Value = declare("Net production under full cover, 16 MJ/m2 and no stress", "kg C/ha/day", 0, 300, 0.0)
     cover: Value = declare("Ground covered by the full canopy", "", 0, 1, 0.95)
-    annual: Value = declare("1 for a crop that ripens and dies, 0 for a perennial", "", 0, 1, 0.0, kind="integer", spread=False)
+    annual: Value = declare(
+        "1 for a crop that ripens and dies, 0 for a perennial", "", 0, 1, 0.0, kind="integer", spread=False
+    )
     degree_days: Value = declare("Heat sum from sowing to ripeness", "C day", 200, 6000, 1500.0)
     base_temp_c: Value = declare("Temperature at which growth starts", "C", -5, 15, 3.0)
     optimum_temp_c: Value = declare("Temperature from which growth is unhindered", "C", 16, 35, 18.0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -73,15 +73,17 @@ class Weather:
 
     records: dict[str, pd.DataFrame]
     progress: Progress
+    _prepared: dict[str, StationWeather] = field(default_factory=dict)
 
-    def serving(self, station: str) -> str | None:
-        """The record that serves a unit with this station code, if any."""
-        if len(self.records) == 1:
-            return next(iter(self.records))
-        return station if station in self.records else None
+    def serving(self, station: str) -> str:
+        """A single record serves every unit."""
+        return next(iter(self.records)) if len(self.records) == 1 else station
 
     def station(self, code: str) -> StationWeather:
-        return _complete_years(self.records[code], f"Weather of station '{code}'" if code else "Weather", self.progress)
+        if code not in self._prepared:
+            title = f"Weather of station '{code}'" if code else "Weather"
+            self._prepared[code] = _complete_years(self.records[code], title, self.progress)
+        return self._prepared[code]
 
 
 def read_weather(raw: pd.DataFrame, progress: Progress) -> Weather:

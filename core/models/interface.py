@@ -60,6 +60,11 @@ class Model(Protocol):
         ...
 
     @property
+    def beside(self) -> tuple[str, ...]:
+        """Further results that are added up with the fluxes."""
+        ...
+
+    @property
     def needs_latitude(self) -> bool: ...
 
     @property

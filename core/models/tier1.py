@@ -49,12 +49,13 @@ def is_wet(weather: StationWeather, latitude: float) -> bool:
 
 @dataclass(frozen=True)
 class Tier1Model(HasConstants):
-    """`n2o` is the direct emission. It knows no NO, and no background flux from land without added N."""
+    """`n2o` is direct and `ind_` indirect N2O-N. It knows no NO, and no background flux from land without added N."""
 
     factor_set: str = FACTOR_SETS[0]
     name = "tier1"
     title = "IPCC Tier 1 method"
     gases = ("n2o",)
+    beside = ("n2o_low", "n2o_high", "ind_mean", "ind_low", "ind_high")
 
     @property
     def needs_latitude(self) -> bool:
@@ -95,8 +96,7 @@ class Tier1Model(HasConstants):
         direct = ef1_synthetic * synthetic + ef1_organic * (manure + residue) + ef3 * grazing
         volatilised = gas_synthetic * synthetic + gas_organic * (manure + grazing)
         indirect = ef4 * volatilised + ef5 * leached * (synthetic + manure + residue + grazing)
-        names = [f"n2o{kind}{end}" for kind in ("", "_indirect") for end in ("", "_low", "_high")]
-        return pd.DataFrame(np.vstack([direct, indirect]).T, columns=names)
+        return pd.DataFrame(np.vstack([direct, indirect]).T, columns=[*self.gases, *self.beside])
 
     def annual(self, members: Members, stepper: Stepper) -> pd.DataFrame:
         return self._emissions(members, *members.inputs[["fertilizer_n", "manure_n"]].to_numpy().T)
@@ -110,6 +110,8 @@ class Tier1Model(HasConstants):
         added = days.inputs[["fertilizer_n", "manure_n"]].to_numpy(copy=True)
         if events is not None:
             for year, own in events.groupby(events["date"].dt.year):
-                added[years == year] = [own.loc[own["event"] == kind, "amount"].sum() for kind in ("fertilize", "manure")]
+                added[years == year] = [
+                    own.loc[own["event"] == kind, "amount"].sum() for kind in ("fertilize", "manure")
+                ]
         lengths = 365 + index.get_level_values("date").is_leap_year
         return self._emissions(days, *added.T).div(lengths, axis=0).set_axis(index)

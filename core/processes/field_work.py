@@ -82,7 +82,9 @@ class Period:
     dated: bool  # the work comes from events
 
 
-def work_periods(weather: StationWeather, calendar: Array, events: pd.DataFrame | None, system: str) -> Iterator[Period]:
+def work_periods(
+    weather: StationWeather, calendar: Array, events: pd.DataFrame | None, system: str
+) -> Iterator[Period]:
     """Each year's events, or else the system's calendar, split wherever a crop is sown."""
     crop = system
     for year, start, end in zip(weather.years, weather.year_starts, weather.year_starts[1:]):

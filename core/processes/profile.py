@@ -24,7 +24,8 @@ def root_shares(depth_mm: Value, layers: int = len(THICKNESS_MM)) -> Layers:
     """Roots thin out exponentially; the shares of the top `layers` add up to 1."""
     within = 1.0 - np.exp(-BOTTOM_MM[layers - 1] / depth_mm)
     return tuple(
-        (np.exp(-top / depth_mm) - np.exp(-bottom / depth_mm)) / within for top, bottom in zip(TOP_MM, BOTTOM_MM[:layers])
+        (np.exp(-top / depth_mm) - np.exp(-bottom / depth_mm)) / within
+        for top, bottom in zip(TOP_MM, BOTTOM_MM[:layers])
     )
 
 

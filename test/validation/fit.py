@@ -34,10 +34,18 @@ WEATHER_SEED = 1
 YOUNG_AGES = (2, 4, 6, 8, 10)
 _PROBES = (sites.COSTA_RICA[0], sites.COSTA_RICA[3], sites.COSTA_RICA[7])
 WETTER = (  # pairs of which the second must emit more
-    *((site, replace(site, name=f"{site.name}, poorly drained", soil={**site.soil, "drainage": "poor"})) for site in _PROBES),
+    *(
+        (site, replace(site, name=f"{site.name}, poorly drained", soil={**site.soil, "drainage": "poor"}))
+        for site in _PROBES
+    ),
     *((replace(site, name=f"{site.name}, drier", climate=f"{site.climate}_drier"), site) for site in _PROBES),
 )
-SITES = (*sites.COSTA_RICA, *sites.QUEENSLAND, *(site for pair in WETTER for site in pair if site not in _PROBES), *(sites.CHRONOSEQUENCE[age - 1] for age in YOUNG_AGES))
+SITES = (
+    *sites.COSTA_RICA,
+    *sites.QUEENSLAND,
+    *(site for pair in WETTER for site in pair if site not in _PROBES),
+    *(sites.CHRONOSEQUENCE[age - 1] for age in YOUNG_AGES),
+)
 # Errors of the logarithms: how closely each kind of measurement is to be followed.
 N2O_ERROR, NO_ERROR, RATIO_ERROR = 0.2, 0.4, 0.12
 QUEENSLAND_RANGES = ((3, 7), (1, 4), (1, 4), (1, 4))

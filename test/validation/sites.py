@@ -70,14 +70,36 @@ COSTA_RICA = (
     Site("Primary forest", "la_selva", INCEPTISOL, {"system": "primary_forest"}, {"n2o": 6.4}, {"n2o": "4.7"}),
     Site("Secondary forest", "la_selva", INCEPTISOL, {"system": "secondary_forest"}, {"n2o": 3.7}, {"n2o": "4.9"}),
     Site("25-year pasture, Inceptisol", "la_selva", INCEPTISOL, pasture("natural_pasture"), {"n2o": 2}, {"n2o": "4-5"}),
-    Site("Natural pasture, Andisol", "los_diamantes", ANDISOL, pasture("natural_pasture"), {"n2o": 3, "no": 1}, {"n2o": "3-5", "no": "1-2"}),
-    Site("Grass-legume pasture, Andisol", "los_diamantes", ANDISOL, pasture("grass_legume_pasture"), {"n2o": 5, "no": 7}, {"n2o": "12-15", "no": "7-8"}),
-    Site("Fertilised pasture, Andisol", "los_diamantes", ANDISOL, pasture("fertilized_pasture"), {"n2o": 23, "no": 5}, {"n2o": "7-28", "no": "3-16"}),
+    Site(
+        "Natural pasture, Andisol",
+        "los_diamantes",
+        ANDISOL,
+        pasture("natural_pasture"),
+        {"n2o": 3, "no": 1},
+        {"n2o": "3-5", "no": "1-2"},
+    ),
+    Site(
+        "Grass-legume pasture, Andisol",
+        "los_diamantes",
+        ANDISOL,
+        pasture("grass_legume_pasture"),
+        {"n2o": 5, "no": 7},
+        {"n2o": "12-15", "no": "7-8"},
+    ),
+    Site(
+        "Fertilised pasture, Andisol",
+        "los_diamantes",
+        ANDISOL,
+        pasture("fertilized_pasture"),
+        {"n2o": 23, "no": 5},
+        {"n2o": "7-28", "no": "3-16"},
+    ),
     Site("Banana, Inceptisol", "los_diamantes", soil(63, 0.78, 4, 4.7, "clay"), BANANA, {"n2o": 6}, {"n2o": "6"}),
     Site("Banana, Andisol", "los_diamantes", soil(19, 0.78, 4, 6.0, "loam"), BANANA, {"n2o": 13}, {"n2o": "15"}),
 )
 CHRONOSEQUENCE = tuple(
-    Site(f"Pasture, year {age}", "la_selva", INCEPTISOL, pasture("natural_pasture", age_years=age)) for age in range(1, 26)
+    Site(f"Pasture, year {age}", "la_selva", INCEPTISOL, pasture("natural_pasture", age_years=age))
+    for age in range(1, 26)
 )
 _RAINFOREST = {"system": "primary_forest", "rain_n": 0.01}
 QUEENSLAND = (  # Kiese et al. (2005) Table 1; bulk density is the middle of their range

@@ -81,7 +81,9 @@ class Day:
 
         columns, days = map(list, zip(*(topsoil_day(column, home, site) for column in columns)))
         topsoil = field_mean(days, field)
-        leaching = water.leached_shares(physics.downward_mm, physics.state.water_mm, site.soil.aggregation / p.matrix_flow)
+        leaching = water.leached_shares(
+            physics.downward_mm, physics.state.water_mm, site.soil.aggregation / p.matrix_flow
+        )
         columns, deep, leached = transport.leach(columns, deep, field, leaching)
 
         after = State(
@@ -112,7 +114,8 @@ class Day:
             kept_by_animals=grazing.kept,
             deposition_n=deposition,
             fertilizer_n=(work.urea + work.ammonium + work.nitrate) * practice.fertilizer_n,
-            fixation_n=growth.fixed_n + fixed_in_soil,
+            fixation_n=fixed_in_soil,
+            legume_n=growth.fixed_n,
             excreta_n=grazing.dung.n + grazing.urine_n,
             uptake_n=growth.uptake_n,
             leached_n=leached,
@@ -140,7 +143,9 @@ def _receive(column: Column, patch: Patch, arrivals: _Arrivals, work: WorkDay, r
     return till((top, *below), work.tillage_mm)
 
 
-def _readings(state: State, field: tuple[Patch, ...], home: Habitat, oxygen: Layers, land: Ground, site: Site) -> Readings:
+def _readings(
+    state: State, field: tuple[Patch, ...], home: Habitat, oxygen: Layers, land: Ground, site: Site
+) -> Readings:
     column = field_mean(state.columns, field)
     return Readings(
         wfps=weighted(home.wfps, _TOP_15_CM),
@@ -151,4 +156,5 @@ def _readings(state: State, field: tuple[Patch, ...], home: Habitat, oxygen: Lay
         ammonium_n=sum(pools.ammonium for pools in column),
         nitrate_n=sum(pools.nitrate for pools in column) + sum(state.deep_nitrate),
         soc_c=sum(pools.organic(site).c for pools in column),
+        soil_n=sum(pools.organic(site).n + pools.mineral_n for pools in column) + sum(state.deep_nitrate),
     )

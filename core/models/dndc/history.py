@@ -65,7 +65,9 @@ class Fields:
     def established(self) -> tuple[State, Site]:
         """The steady state under the typical year, found once for members that differ only in their year."""
         keys = self.members.inputs.drop(columns=["year", "age_years"])
-        _, who, copy = np.unique(keys.groupby(list(keys), dropna=False).ngroup(), return_index=True, return_inverse=True)
+        _, who, copy = np.unique(
+            keys.groupby(list(keys), dropna=False).ngroup(), return_index=True, return_inverse=True
+        )
         done = iter(range(1, SEARCH_YEARS + 1))
 
         def run_year(state: State, site: Site) -> tuple[State, Fluxes]:

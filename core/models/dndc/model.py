@@ -26,6 +26,7 @@ class DndcModel(HasConstants):
     name = "dndc"
     title = "DNDC-type model"
     gases = ("n2o", "no")
+    beside = ()
     needs_latitude = True
     parameters = declared(DndcParameters)
 
@@ -89,8 +90,9 @@ def _table(f: Fluxes) -> pd.DataFrame:
         "harvest_c": f.harvested.c,
         "deposition_n": f.deposition_n,
         "fixation_n": f.fixation_n,
-        "applied_n": f.fertilizer_n,
-        "applied_manure_n": f.manure.n,
+        "legume_n": f.legume_n,
+        "fertilized_n": f.fertilizer_n,
+        "manured_n": f.manure.n,
         "supplement_n": f.supplement.n,
         "excreta_n": f.excreta_n,
         "litter_n": f.litter.n,

@@ -96,6 +96,7 @@ class Readings:
     ammonium_n: Value
     nitrate_n: Value
     soc_c: Value
+    soil_n: Value
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,7 @@ class Fluxes:
     deposition_n: Value
     fertilizer_n: Value
     fixation_n: Value
+    legume_n: Value
     excreta_n: Value
     uptake_n: Value
     leached_n: Value
@@ -136,7 +138,9 @@ class Fluxes:
 
     @property
     def gained_n(self) -> Value:
-        return self.deposition_n + self.fertilizer_n + self.fixation_n + self.manure.n + self.supplement.n
+        return (
+            self.deposition_n + self.fertilizer_n + self.fixation_n + self.legume_n + self.manure.n + self.supplement.n
+        )
 
     @property
     def lost_n(self) -> Value:

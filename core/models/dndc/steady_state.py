@@ -107,7 +107,9 @@ class _Year:
 
     def microbial_growth_c(self, gain: Value) -> Value:
         f, efficiency = self.fluxes, self.site.p.microbial_efficiency
-        humads_loss = MICROBES_TO_HUMADS * f.soil.microbial_death - (self.after.pools.humads_c - self.before.pools.humads_c)
+        humads_loss = MICROBES_TO_HUMADS * f.soil.microbial_death - (
+            self.after.pools.humads_c - self.before.pools.humads_c
+        )
         unlimited = efficiency * f.soil.litter_decay + HUMADS_TO_MICROBES * humads_loss
         achieved = share_of(f.soil.immobilized * self.site.p.microbial_cn, np.maximum(unlimited, _SMALL))
         from_litter = achieved * efficiency * self.litter_c(gain)
@@ -179,7 +181,9 @@ class _Year:
         v, start, end, turnover = self.site.vegetation, self.start.plant, self.end.plant, self.fluxes.turnover
         shoot_share, root_share, _ = plants.allocation(v)
         more = (gain - 1.0) * self.fluxes.npp_c * (1.0 - v.annual)
-        shoots = _settled(start.shoots.c, end.shoots.c, more * shoot_share * (1.0 - v.fruit_share), turnover.shoot_loss_rate)
+        shoots = _settled(
+            start.shoots.c, end.shoots.c, more * shoot_share * (1.0 - v.fruit_share), turnover.shoot_loss_rate
+        )
         roots = _settled(start.roots.c, end.roots.c, more * root_share, turnover.root_loss_rate)
         return replace(
             end,

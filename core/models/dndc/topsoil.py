@@ -71,6 +71,8 @@ def topsoil_day(column: Column, home: Habitat, site: Site) -> tuple[Column, Tops
         fluxes.append(flux)
         readiness = home.activity[at] * denitrifier_warmth(temp_c[at])
         for water, air, aerated in zip(home.physics.water_by_step, home.air_by_step, oxygen_by_step):
-            layers[at], flux = denitrify(layers[at], readiness, 1.0 - aerated[at], water[at], air.escape_rate[at], 1 / steps, site)
+            layers[at], flux = denitrify(
+                layers[at], readiness, 1.0 - aerated[at], water[at], air.escape_rate[at], 1 / steps, site
+            )
             fluxes.append(flux)
     return tuple(layers), TopsoilDay(_total(fluxes), tuple(flux.microbial_death for flux in decayed), mean_oxygen)

@@ -1,0 +1,81 @@
+"""Simulated against observed values: the four statistics of Kiese et al. (2005), and the bias."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..inputs import cells
+from ..values import Array
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A statistic that these values do not define is NaN, and `notes` says why."""
+
+    observed: Array
+    simulated: Array
+    missing: int  # pairs left out of everything
+    zeros: int  # these two are left out of the logarithmic efficiency only
+    negatives: int
+    r2: float
+    nse: float
+    log_nse: float
+    rmspe_n: float
+    bias: float
+    notes: tuple[str, ...]
+
+
+def numbers_in(table: pd.DataFrame, column: str) -> Array:
+    values = table[column].tolist()
+    decimal_comma, parsed = cells.has_decimal_commas(values), []
+    for row, cell in enumerate(values, 1):
+        try:
+            parsed.append(cells.number(cell, decimal_comma))
+        except ValueError as reason:
+            raise InputError(f"Table 'input', row {row}, column '{column}': '{cell}' {reason}.") from None
+    return np.array(parsed)
+
+
+def _efficiency(observed: Array, simulated: Array, centre: float) -> float:
+    return float(1 - ((simulated - observed) ** 2).sum() / ((observed - centre) ** 2).sum())
+
+
+def evaluate(observed: Array, simulated: Array) -> Evaluation:
+    paired = ~(np.isnan(observed) | np.isnan(simulated))
+    observed, simulated = observed[paired], simulated[paired]
+    if len(observed) < 2:
+        raise InputError(
+            f"An evaluation needs two rows with both an observed and a simulated value; there are {len(observed)}."
+        )
+    smaller, notes = np.minimum(observed, simulated), []
+    r2 = nse = log_nse = rmspe_n = math.nan
+    if np.ptp(observed) > 0:
+        nse = _efficiency(observed, simulated, observed.mean())
+        rmspe_n = float(np.sqrt(np.mean((simulated - observed) ** 2)) / observed.std(ddof=1))
+        if np.ptp(simulated) > 0:
+            r2 = float(np.corrcoef(observed, simulated)[0, 1] ** 2)
+        else:
+            notes.append("The simulated values do not vary, so r2 is not defined.")
+    else:
+        notes.append("The observed values do not vary, so only the bias is defined.")
+    positive = smaller > 0
+    if len(np.unique(observed[positive])) > 1:
+        logs = np.log(observed[positive]), np.log(simulated[positive])
+        log_nse = _efficiency(*logs, math.log(observed[positive].mean()))
+    else:
+        notes.append("The logarithmic efficiency needs two positive pairs whose observed values differ.")
+    counts = int((~paired).sum()), int((smaller == 0).sum()), int((smaller < 0).sum())
+    if counts[0]:
+        notes.append(f"{counts[0]} rows with a missing value were left out.")
+    if counts[1] or counts[2]:
+        notes.append(
+            f"{counts[1]} pairs with a zero and {counts[2]} with a negative value were left out of the logarithmic efficiency only."
+        )
+    return Evaluation(
+        observed, simulated, *counts, r2, nse, log_nse, rmspe_n, float((simulated - observed).mean()), tuple(notes)
+    )

@@ -1,0 +1,129 @@
+"""One field, day by day through its weather record."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..engine.base import Engine
+from ..errors import FluxscapeError, InputError, listed
+from ..inputs import cells
+from ..inputs.fields import Place, as_table, mean_fields
+from ..inputs.management import GASES, Management, Option, by_system
+from ..inputs.soils import SoilClass
+from ..inputs.systems import MASKED, MEASURED
+from ..inputs.weather import Weather
+from ..models.interface import Members, Model
+from ..models.results import RESULTS
+
+# The rows of Plant (1999) Table 2.4, with the gases apart: what enters and leaves the soil.
+BUDGET_GAINS = ("deposition_n", "fixation_n", "fertilized_n", "manured_n", "excreta_n", "litter_n")
+BUDGET_LOSSES = ("uptake_n", "nh3", "leached_n", "n2o", "no", "n2")
+
+
+@dataclass(frozen=True)
+class Site:
+    place: Place
+    land_use: str
+    options: tuple[Option, ...]
+
+
+def _chosen(wanted: str, known: Collection[str], table: str, column: str) -> str:
+    code = cells.code(wanted)
+    if not code and len(known) == 1:
+        return next(iter(known))
+    if code not in known:
+        problem = f"there is no '{code}'" if code else "choose one"
+        raise InputError(f"Table '{table}', column '{column}': {problem}. It has {listed(sorted(known))}.")
+    return code
+
+
+def choose_site(
+    soils: dict[str, SoilClass],
+    management: Management,
+    weather: Weather,
+    latitude: float,
+    soil: str = "",
+    land_use: str = "",
+    station: str = "",
+    scenario: str = "",
+) -> Site:
+    """A code may be left blank where its table has only one."""
+    if not -90 <= latitude <= 90:
+        raise InputError(f"Latitude {latitude:g} is outside the range -90 to 90.")
+    management.require_scenario(scenario)
+    soil = _chosen(soil, soils, "soils", "soil")
+    land_use = _chosen(land_use, {use for _, use, _ in management.groups}, "management", "land_use")
+    station = _chosen(station if any(weather.records) else "", weather.records, "weather", "station")
+    options = management.options(land_use, soil, scenario)
+    if not options:
+        raise InputError(f"Table 'management' has no row for '{land_use}' on soil '{soil}'.")
+    if soils[soil].masked or options[0].system == MASKED:
+        raise InputError(f"Land use '{land_use}' on soil '{soil}' is masked, so there is nothing to simulate.")
+    return Site(Place(soils[soil], station, weather.station(station), latitude), land_use, options)
+
+
+def simulate_site(site: Site, events: pd.DataFrame | None, model: Model, engine: Engine) -> pd.DataFrame:
+    """The model's daily results for the mean soil and management. Several systems are averaged by weight."""
+    place, progress, systems = site.place, engine.progress, by_system(site.options)
+    dates = place.weather.days.index
+    if len(site.options) > 1:
+        progress.warn(f"Land use '{site.land_use}' has {len(site.options)} options; their weighted mean is simulated.")
+    if events is not None and (outside := sorted(set(events["date"].dt.year) - set(place.weather.years))):
+        if len(outside) == events["date"].dt.year.nunique():
+            raise InputError(f"Table 'events', column 'date': there is no complete weather for {listed(outside)}.")
+        progress.warn(f"The events of {listed(outside)} are not used: those years have no complete weather.")
+    parts = []
+    for number, options in enumerate(systems):
+        members = Members(
+            as_table([mean_fields(place, options, place.weather.years[:1])]), {place.station: place.weather}
+        )
+        with progress.stage(number / len(systems), (number + 1) / len(systems)):
+            days = model.daily(members, events, engine).loc[0]
+        if days.isna().any(axis=None):
+            raise FluxscapeError(f"The {model.title} gave a result that is not a number. Please report this.")
+        parts.append(days * math.fsum(option.weight for option in options))
+    for option in (option for option in site.options if option.system == MEASURED):
+        progress.warn(f"Land use '{site.land_use}' is measured: its annual flux is spread evenly over the year.")
+        per_day = option.weight / (365 + dates.is_leap_year)
+        parts.append(pd.DataFrame({gas: option.values[gas].mean * per_day for gas in GASES}, index=dates))
+    total = sum(parts[1:], parts[0])
+    return total[[name for name in total if name in GASES or total[name].notna().all()]]
+
+
+def _labelled(values: pd.DataFrame, daily: bool) -> pd.DataFrame:
+    """In the declared order and units. The first four are always there, blank if the model lacks them."""
+    columns = {}
+    for position, result in enumerate(RESULTS):
+        if result.name in values or position < 4:
+            name, _, factor = result.column(daily)
+            columns[name] = values.get(result.name, math.nan) * factor
+    return pd.DataFrame(columns, index=values.index)
+
+
+def by_year(days: pd.DataFrame) -> pd.DataFrame:
+    states = {result.name for result in RESULTS if result.kind == "state"}
+    years = days.groupby(days.index.year)
+    return pd.DataFrame({name: years[name].mean() if name in states else years[name].sum(min_count=1) for name in days})
+
+
+def daily_table(days: pd.DataFrame) -> pd.DataFrame:
+    return _labelled(days, daily=True).rename_axis("date").reset_index()
+
+
+def annual_table(days: pd.DataFrame) -> pd.DataFrame:
+    table, budget = _labelled(by_year(days), daily=False), nitrogen_budget(days)
+    if budget is not None:
+        table["net_n_kg"] = budget.sum(axis=1)
+    return table.rename_axis("year").reset_index()
+
+
+def nitrogen_budget(days: pd.DataFrame) -> pd.DataFrame | None:
+    """By year, the soil's gains as positive and its losses as negative kg N/ha; None if the model has no budget."""
+    if not {*BUDGET_GAINS, *BUDGET_LOSSES} <= set(days):
+        return None
+    years = by_year(days)
+    return pd.concat([years[list(BUDGET_GAINS)], -years[list(BUDGET_LOSSES)]], axis=1)

@@ -1,0 +1,85 @@
+"""What a model may report for a site, declared once for tables, field aliases, plots and the reference."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Result:
+    """A model gives nitrogen and carbon in kg/ha and water in mm. A state is averaged over time, a flux summed."""
+
+    name: str
+    label: str
+    kind: str  # "nitrogen", "carbon", "water" or "state"
+    unit: str = ""  # of a state
+
+    def column(self, daily: bool) -> tuple[str, str, float]:
+        """Name, unit and factor in the daily or the annual table."""
+        period = "day" if daily else "yr"
+        if self.kind == "nitrogen":
+            mass = "g" if daily else "kg"
+            return f"{self.name.removesuffix('_n')}_{mass}", f"{mass} N/ha/{period}", 1000.0 if daily else 1.0
+        if self.kind == "carbon":
+            return f"{self.name}_kg", f"kg C/ha/{period}", 1.0
+        return self.name, f"mm/{period}" if self.kind == "water" else self.unit, 1.0
+
+
+def _fluxes(kind: str, **labels: str) -> list[Result]:
+    return [Result(name, label, kind) for name, label in labels.items()]
+
+
+RESULTS = (
+    *_fluxes("nitrogen", n2o="N2O-N", no="NO-N"),
+    Result("wfps", "Water-filled pore space, top 15 cm", "state", "0 to 1"),
+    Result("soil_temp_c", "Soil temperature, top 15 cm", "state", "C"),
+    *_fluxes(
+        "nitrogen",
+        n2o_nitrification="N2O-N from nitrification",
+        n2o_denitrification="N2O-N from denitrification",
+        n2o_low="Direct N2O-N, lowest factors",
+        n2o_high="Direct N2O-N, highest factors",
+        ind_mean="Indirect N2O-N",
+        ind_low="Indirect N2O-N, lowest factors",
+        ind_high="Indirect N2O-N, highest factors",
+        n2="N2",
+        nh3="NH3-N",
+        leached_n="Nitrate leached below 1 m",
+        deposition_n="Nitrogen in rain",
+        fixation_n="Free-living fixation",
+        legume_n="Fixation by legumes",
+        fertilized_n="Fertiliser",
+        manured_n="Manure",
+        supplement_n="Feed supplements",
+        excreta_n="Urine and dung",
+        litter_n="Litter and dead roots",
+        uptake_n="Plant uptake",
+        harvest_n="Nitrogen harvested",
+        animal_n="Nitrogen kept by animals",
+        mineralized_n="Gross mineralisation",
+        immobilized_n="Immobilisation",
+        nitrified_n="Nitrification",
+    ),
+    *_fluxes(
+        "carbon",
+        co2_c="Soil respiration, with roots",
+        heterotrophic_co2_c="Microbial respiration",
+        npp_c="Net primary production",
+        harvest_c="Carbon harvested",
+    ),
+    *_fluxes(
+        "water",
+        rain_mm="Rain and snow",
+        irrigation_mm="Irrigation",
+        et_mm="Evapotranspiration",
+        runoff_mm="Runoff",
+        percolation_mm="Drainage below 1 m",
+    ),
+    Result("anaerobic_fraction", "Anaerobic fraction, top 15 cm", "state", "0 to 1"),
+    Result("water_depth_mm", "Depth of the perched water table; 1000 if none", "state", "mm"),
+    Result("soil_water_mm", "Water in the top metre", "state", "mm"),
+    Result("ammonium_n", "Ammonium, top 30 cm", "state", "kg N/ha"),
+    Result("nitrate_n", "Nitrate, top metre", "state", "kg N/ha"),
+    Result("soc_c", "Organic carbon with litter, top 30 cm", "state", "kg C/ha"),
+    Result("soil_n", "All soil nitrogen", "state", "kg N/ha"),
+)

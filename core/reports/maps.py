@@ -1,0 +1,47 @@
+"""Land units drawn in the colours of a legend."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from ..values import Array
+from .figures import new_figure
+from .legends import MASKED_COLOUR, MASKED_LABEL, Legend
+
+
+@dataclass(frozen=True)
+class Outlines:
+    rings: Sequence[Sequence[Array]]  # per unit; holes run against their shells
+    in_degrees: bool
+    crs_name: str
+
+
+def _path(rings: Sequence[Array]) -> Path:
+    codes = np.full(sum(len(ring) for ring in rings), Path.LINETO)
+    codes[np.cumsum([0, *(len(ring) for ring in rings[:-1])])] = Path.MOVETO
+    return Path(np.concatenate(rings), codes)
+
+
+def draw_map(outlines: Outlines, values: Array, legend: Legend) -> Figure:
+    figure, axes = new_figure(5.6, width=8.5)
+    drawn = [at for at, rings in enumerate(outlines.rings) if rings]
+    classes, palette = legend.class_of(values[drawn]), [*legend.colours, MASKED_COLOUR]
+    paths, colours = [_path(outlines.rings[at]) for at in drawn], [palette[each] for each in classes]
+    axes.add_collection(PathCollection(paths, facecolors=colours, edgecolors=colours, linewidths=0.1), autolim=False)
+    points = np.concatenate([path.vertices for path in paths])
+    axes.update_datalim([points.min(axis=0), points.max(axis=0)])
+    axes.autoscale_view()
+    axes.set_aspect(1 / max(np.cos(np.radians(points[:, 1].mean())), 0.1) if outlines.in_degrees else 1.0)
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.tick_params(labelsize=7)
+    labels = [*legend.labels, *([MASKED_LABEL] if (classes < 0).any() else [])]
+    handles = [Patch(facecolor=colour, edgecolor="#888888", label=label) for colour, label in zip(palette, labels)]
+    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
+    return figure

@@ -1,0 +1,54 @@
+"""What is needed to repeat a run."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ... import __version__
+from ..models.interface import Model
+from .page import Page
+
+_ILLUSTRATIVE = "Illustrative"
+
+
+@dataclass
+class RunRecord:
+    settings: dict[str, Any] = field(default_factory=dict)
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def add_table(self, name: str, source: str, table: pd.DataFrame) -> None:
+        """A `note` that starts with 'Illustrative' follows the table into every result."""
+        digest = hashlib.sha256(table.to_csv(index=False).replace("\r\n", "\n").encode(errors="replace")).hexdigest()
+        self.inputs.append({"Input": name, "Source": source, "Rows": len(table), "SHA-256 of its cells": digest[:16]})
+        notes = table.loc[:, table.columns == "note"].astype(str).to_numpy().ravel()
+        self.notices += sorted({note for note in notes if note.startswith(_ILLUSTRATIVE)} - set(self.notices))
+
+    def new_page(self, title: str) -> Page:
+        page = Page(title)
+        for notice in self.notices:
+            page.notice(notice)
+        return page
+
+    def finish(self, page: Page, model: Model | None, warnings: Sequence[str]) -> str:
+        page.warnings(warning for warning in warnings if warning not in self.notices)
+        page.heading("To repeat this run")
+        page.facts(
+            {"Fluxscape": __version__, **({"Parameter set": model.parameter_set} if model else {}), **self.settings}
+        )
+        if self.inputs:
+            page.table(pd.DataFrame(self.inputs))
+        if model and model.constants:
+            page.paragraph("Constants: " + ", ".join(f"{name} = {value:g}" for name, value in model.constants.items()))
+        return page.html()
+
+
+def stamped(table: pd.DataFrame, model: Model, record: RunRecord, more: Mapping[str, Any]) -> pd.DataFrame:
+    """The table with columns that say how it was made."""
+    note = {"note": " ".join(record.notices)} if record.notices else {}
+    return table.assign(model=model.name, param_set=model.parameter_set, **more, version=__version__, **note)

@@ -1,0 +1,175 @@
+"""The report of an extrapolation."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..models.gases import GASES, N2O_PER_N, warming_potential
+from ..upscaling import tables
+from ..upscaling.extrapolation import ClassRun, Extrapolation
+from . import legends
+from .figures import COLOURS, bars, new_figure, plain
+from .maps import Outlines, draw_map
+from .page import Page, rounded
+from .record import RunRecord
+
+_CLASSES_DRAWN, _USES_DRAWN = 25, 30
+_N2O = GASES["n2o"]
+
+
+def flux_legend(units: pd.DataFrame, result: Extrapolation) -> legends.Legend:
+    return legends.sequential(units["n2o_mean"].to_numpy(), result.study.units["area_ha"].to_numpy(), _N2O.flux_unit)
+
+
+def error_legend(units: pd.DataFrame) -> legends.Legend:
+    return legends.diverging(units["n2o_aggerr"].to_numpy(), "% error of the lumped N2O-N flux")
+
+
+def headline(total: pd.Series, gwp: str) -> str:
+    if math.isnan(total["n2o_t"]):
+        return f"All {total['masked_ha']:,.1f} ha are masked, so there is no estimate."
+    return (
+        f"Regional total: {rounded(total['n2o_t'], 4)} t N2O-N/yr (Monte Carlo standard error {rounded(total['n2o_t_se'], 2)}) "
+        f"on {total['area_ha']:,.1f} ha, or {rounded(total['n2o_mean'])} kg N2O-N/ha/yr; {total['masked_ha']:,.1f} ha are masked. "
+        f"That is {rounded(total['n2o_t'] * N2O_PER_N, 4)} t N2O, or {rounded(total['co2e_t'], 4)} t CO2 equivalents "
+        f"at the {gwp.upper()} warming potential of {warming_potential(gwp):g}."
+    )
+
+
+def regional_report(result: Extrapolation, tier1: Extrapolation, outlines: Outlines | None, record: RunRecord) -> str:
+    model, progress = result.ensemble.model, result.ensemble.engine.progress
+    summary, units = tables.summary_table(result), tables.unit_table(result)
+    page = record.new_page("Soil N2O and NO emissions")
+    page.paragraph(headline(summary.iloc[-1], result.settings.gwp))
+    page.paragraph(
+        f"Method: {model.title}, extrapolated by expected value over {len(result.estimated):,} classes with "
+        f"{result.members_run:,} members. Heterogeneity: {result.settings.heterogeneity}. "
+        f"Scenario: {result.settings.scenario or 'base'}. Fluxes count nitrogen (N2O-N, NO-N) unless they say N2O."
+    )
+    if outlines:
+        figure = draw_map(outlines, units["n2o_mean"].to_numpy(), flux_legend(units, result))
+        page.figure(figure, f"Expected N2O-N flux. Coordinates: {outlines.crs_name}.")
+    if result.estimated:
+        _totals(page, summary)
+        progress.check()
+        _classes(page, result)
+        progress.check()
+        _lumped(page, summary)
+        if outlines:
+            figure = draw_map(outlines, units["n2o_aggerr"].to_numpy(), error_legend(units))
+            page.figure(figure, "Aggregation error by class: blue where mean inputs underestimate the flux.")
+        progress.check()
+        _tier1(page, summary, tier1)
+    _ledger(page, result)
+    return record.finish(page, model, progress.warnings)
+
+
+def _totals(page: Page, summary: pd.DataFrame) -> None:
+    page.heading("Totals by land use")
+    for name, gas in GASES.items():
+        if summary[f"{name}_t"].notna().any():
+            headers = {
+                "land_use": "Land use",
+                "area_ha": "Estimated (ha)",
+                f"{name}_mean": gas.flux_unit,
+                f"{name}_t": gas.total_unit,
+                f"{name}_t_ci95": "Monte Carlo 95 % interval (\N{PLUS-MINUS SIGN} t)",
+                f"{name}_t_sd": "Spread among fields (sd, t)",
+                f"{name}_t_yrsd": "Between weather years (sd, t)",
+            }
+            page.table(
+                summary[summary["area_ha"] > 0], {**headers, **({"co2e_t": "t CO2e/yr"} if name == "n2o" else {})}
+            )
+    page.paragraph(
+        "The Monte Carlo interval shrinks with more members. The spread among fields does not: it is the root of the "
+        "summed squares of each class's standard deviation times its area (Reiners et al. 2002, Eq. 4). None of the "
+        "three includes errors in the model, its constants or the maps, which are likely to be larger."
+    )
+
+
+def _class_name(run: ClassRun, with_station: bool) -> str:
+    key = run.land.key
+    extras = [key.station] * with_station + [f"{key.age_years} yr"] * bool(key.age_years)
+    return f"{key.land_use} on {', '.join([key.soil, *extras])}"
+
+
+def _distributions(runs: list[ClassRun]) -> Figure:
+    figure, axes = new_figure(1.3 + 0.26 * len(runs))
+    several_stations = len({run.land.key.station for run in runs}) > 1
+    rows = np.arange(len(runs))
+    lowest, low, high, highest = np.array([run["n2o"].quantiles([0.05, 0.25, 0.75, 0.95]) for run in runs]).T
+    axes.hlines(rows, lowest, highest, color=COLOURS[4], linewidth=1.5, label="5 to 95 % of fields")
+    axes.hlines(rows, low, high, color=COLOURS[4], linewidth=8, label="25 to 75 %")
+    axes.plot([run["n2o"].mean for run in runs], rows, "o", color=COLOURS[6], markersize=4, label="Expected value")
+    axes.plot([run["n2o"].lumped for run in runs], rows, "|", color=COLOURS[5], markersize=12, label="Lumped")
+    axes.set_yticks(rows, [plain(_class_name(run, several_stations)) for run in runs], fontsize=8)
+    axes.invert_yaxis()
+    axes.set_xlabel(_N2O.flux_unit)
+    axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def _classes(page: Page, result: Extrapolation) -> None:
+    page.heading("Distributions per class")
+    largest = sorted(result.estimated, key=lambda run: -run.land.area_ha * run["n2o"].mean)[:_CLASSES_DRAWN]
+    page.figure(_distributions(largest), f"The {len(largest)} of {len(result.estimated):,} classes that emit most.")
+    concentration = tables.concentration_table(result)
+    if len(concentration):
+        page.paragraph("How few classes, the largest emitters first, give a share of the N2O-N total:")
+        headers = ("Share of the total (%)", "Classes", "Of all classes (%)", "Area (ha)", "Of the estimated area (%)")
+        page.table(concentration, dict(zip(concentration, headers)))
+
+
+def _lumped(page: Page, summary: pd.DataFrame) -> None:
+    page.heading("Lumped against expected value")
+    page.paragraph(
+        "A lumped run gives each class its mean soil and management. Its departure is the aggregation error."
+    )
+    headers = {"n2o_t_lump": f"Lumped ({_N2O.total_unit})", "n2o_t": f"Expected ({_N2O.total_unit})"}
+    page.table(
+        summary[summary["area_ha"] > 0], {"land_use": "Land use", **headers, "n2o_aggerr": "Aggregation error (%)"}
+    )
+
+
+def _tier1(page: Page, summary: pd.DataFrame, tier1: Extrapolation) -> None:
+    page.heading("IPCC Tier 1 beside the model")
+    page.paragraph(
+        f"Factors: {tier1.ensemble.model.parameter_set}. All figures are {_N2O.total_unit}. Tier 1 counts only what added "
+        "nitrogen causes, whereas a process model gives the soil's whole flux. Measured land keeps its measured flux. "
+        "A range sets all factors to the same end of theirs at once. Indirect emissions arise off the field and are in no total above."
+    )
+    both = tables.summary_table(tier1).assign(model_t=summary["n2o_t"])
+    both = both[both["area_ha"] > 0]
+    headers = {
+        "land_use": "Land use",
+        "model_t": "This run",
+        "n2o_t": "Tier 1 direct",
+        "n2o_low_t": "low",
+        "n2o_high_t": "high",
+    }
+    page.table(both, {**headers, "ind_mean_t": "Tier 1 indirect", "ind_low_t": "low", "ind_high_t": "high"})
+    drawn = both.iloc[:-1].nlargest(_USES_DRAWN, "model_t")
+    if len(drawn):
+        series = {"This run": drawn["model_t"], "Tier 1 direct": drawn["n2o_t"]}
+        page.figure(bars(drawn["land_use"].tolist(), series, _N2O.total_unit), "Direct N2O-N by land use.")
+
+
+def _ledger(page: Page, result: Extrapolation) -> None:
+    page.heading("Area ledger")
+    lands = [run.land for run in result.runs]
+    measured = math.fsum(land.area_ha * option.weight for land in lands for option in land.measured)
+    areas = {
+        "Simulated": math.fsum(
+            land.area_ha * each.weight for land in lands for system in land.systems for each in system
+        ),
+        "From measured fluxes": measured,
+        "Masked by land use": math.fsum(land.area_ha for land in lands if land.masked_by == "land use"),
+        "Masked by soil": math.fsum(land.area_ha for land in lands if land.masked_by == "soil"),
+        "All land units": math.fsum(result.study.units["area_ha"]),
+    }
+    page.facts({name: f"{area:,.2f} ha" for name, area in areas.items()})
+    page.paragraph("Masked land has no estimate. It is not counted as a zero flux.")

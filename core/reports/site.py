@@ -1,0 +1,79 @@
+"""The report of a site run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..analysis.site import BUDGET_GAINS, BUDGET_LOSSES, Site, by_year, nitrogen_budget
+from ..models.interface import Model
+from ..models.results import RESULTS
+from .figures import COLOURS, new_figure
+from .page import Page, rounded
+from .record import RunRecord
+
+_DECLARED = {result.name: result for result in RESULTS}
+_PANELS = (
+    ("n2o", "n2o_nitrification"),
+    ("no", "n2", "nh3"),
+    ("wfps", "anaerobic_fraction"),
+    ("rain_mm", "percolation_mm"),
+    ("soil_temp_c",),
+    ("nitrate_n", "ammonium_n"),
+    ("leached_n",),
+    ("co2_c", "npp_c"),
+    ("soc_c",),
+)
+_ANNUAL = ("n2o", "n2o_nitrification", "n2o_denitrification", "no", "n2", "nh3", "leached_n", "co2_c", "wfps", "soc_c")
+_BUDGET_YEARS = 8
+
+
+def _daily_figure(days: pd.DataFrame) -> Figure:
+    days = days.dropna(axis=1, how="all").asfreq("D")  # an excluded year shows as a gap
+    panels = [present for panel in _PANELS if (present := [name for name in panel if name in days])]
+    figure, axes = new_figure(0.6 + 1.35 * len(panels), len(panels), 9, sharex=True, squeeze=False)
+    for panel, names in zip(axes[:, 0], panels):
+        for name, colour in zip(names, COLOURS):
+            _, unit, factor = _DECLARED[name].column(daily=True)
+            panel.plot(
+                days.index.to_numpy(),
+                days[name].to_numpy() * factor,
+                color=colour,
+                linewidth=0.7,
+                label=_DECLARED[name].label,
+            )
+            panel.set_ylabel(unit, fontsize=8)
+        panel.tick_params(labelsize=8)
+        panel.legend(frameon=False, fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def _budget(page: Page, budget: pd.DataFrame) -> None:
+    page.heading("Nitrogen budget of the soil")
+    page.paragraph("In kg N/ha/yr; losses are negative. What legumes fix reaches the soil as litter and excreta.")
+    shown = budget.iloc[:: -(-len(budget) // _BUDGET_YEARS)].rename(index=str)
+    years = pd.concat([shown, budget.mean().to_frame("Mean of all years").T])
+    rows = {}
+    for names, subtotal in ((BUDGET_GAINS, "All gains"), (BUDGET_LOSSES, "All losses")):
+        rows.update({_DECLARED[name].label: years[name] for name in names})
+        rows[subtotal] = years[list(names)].sum(axis=1)
+    page.table(pd.DataFrame({**rows, "Net change": years.sum(axis=1)}).T.rename_axis("Flux").reset_index())
+
+
+def site_report(site: Site, days: pd.DataFrame, model: Model, record: RunRecord, warnings: Sequence[str]) -> str:
+    years = by_year(days).dropna(axis=1, how="all")
+    page = record.new_page(f"{site.land_use} on {site.place.soil.code}")
+    page.paragraph(
+        f"{model.title}: {rounded(years['n2o'].mean())} kg N2O-N/ha/yr, the mean of {len(years)} weather years."
+    )
+    page.figure(_daily_figure(days), "Daily fluxes and states.")
+    page.heading("By year")
+    headers = {
+        name: f"{_DECLARED[name].label} ({_DECLARED[name].column(daily=False)[1]})" for name in _ANNUAL if name in years
+    }
+    page.table(years.assign(year=years.index.astype(str)), {"year": "Year", **headers})
+    if (budget := nitrogen_budget(days)) is not None:
+        _budget(page, budget)
+    return record.finish(page, model, warnings)

@@ -1,0 +1,47 @@
+"""Gives members to the classes that decide the regional total, until it is as precise as asked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..values import Array
+from .estimate import Estimate
+
+_PILOT_MEMBERS = 400
+_PRIOR_WEIGHT = 6  # members' worth of trust in a land use's typical spread
+_MARGIN = 0.95  # aims a little below the target, to save a further round
+_WORTH_A_RERUN = 1.5
+_FASTEST_GROWTH = 32
+
+
+def pilot_samples(classes: int) -> int:
+    return int(np.clip(_PILOT_MEMBERS // max(classes, 1), 2, 40))
+
+
+def allocate(
+    estimates: Sequence[Estimate], areas: Array, land_uses: Sequence[str], samples: Array, excess: float
+) -> Array:
+    """Members per class, in proportion to area times spread (Neyman), for an error `excess` times smaller.
+
+    A few members say little about a spread, so it is drawn towards that of the class's land use.
+    """
+    noise = np.array([estimate.se**2 for estimate in estimates]) * samples
+    scale = np.array([max(estimate.lumped**2, estimate.mean**2 / 4) for estimate in estimates]) + 1e-30
+    typical = pd.Series(noise / scale).groupby(list(land_uses)).transform("mean").to_numpy() * scale
+    need = areas * np.sqrt((samples * noise + _PRIOR_WEIGHT * typical) / (samples + _PRIOR_WEIGHT))
+    target = (areas**2 * noise / samples).sum() * (_MARGIN / excess) ** 2
+
+    def allotted(level: float) -> Array:
+        wanted = np.minimum(np.ceil(level * need / need.max()), _FASTEST_GROWTH * samples).astype(int)
+        return np.where(wanted >= _WORTH_A_RERUN * samples, wanted, samples)
+
+    low, high = 1.0, 1e9
+    while high > 1.01 * low:
+        level = math.sqrt(low * high)
+        more = allotted(level)
+        low, high = (low, level) if (more > samples).any() and (need**2 / more).sum() <= target else (level, high)
+    return allotted(high)

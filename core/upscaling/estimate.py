@@ -1,0 +1,121 @@
+"""The expected flux of one class (Plant 1999, Eq. 6.1-6.4), its spread among fields and its Monte Carlo error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..inputs.spread import Spread
+from ..values import Array
+from .sampling import replicate_of
+
+_ENOUGH_TO_SEE_YEARS = 8  # members
+_MEASURED_POINTS = (np.arange(400) + 0.5) / 400
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One gas in kg/ha/yr, for a class or for one of its systems."""
+
+    mean: float
+    variance: float  # among fields, in an average year
+    lumped: float
+    by_year: Array  # a single value if it does not depend on the weather
+    values: Array  # the distribution among fields
+    weights: Array
+    # The squares of these add up to the squared error. They subtract between runs on shared draws.
+    replicate_errors: Array = field(default_factory=lambda: np.zeros(1))
+    year_errors: Array = field(default_factory=lambda: np.zeros(1))
+
+    @cached_property
+    def se(self) -> float:
+        return math.sqrt((self.replicate_errors**2).sum() + (self.year_errors**2).sum())
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return max(len(self.replicate_errors) - 1, 1)
+
+    @property
+    def year_sd(self) -> float:
+        return float(np.std(self.by_year, ddof=1)) if len(self.by_year) > 1 else math.nan
+
+    def quantiles(self, probabilities: Sequence[float]) -> Array:
+        order = np.argsort(self.values, kind="stable")
+        below = np.cumsum(self.weights[order]) - self.weights[order] / 2
+        return np.interp(probabilities, below, self.values[order])
+
+    def se_of_difference(self, other: Estimate) -> float:
+        errors = (self.replicate_errors - other.replicate_errors, self.year_errors - other.year_errors)
+        return math.sqrt(sum((each**2).sum() for each in errors))
+
+
+def from_measured(flux: Spread) -> Estimate:
+    values = flux.quantile(_MEASURED_POINTS)
+    return Estimate(
+        flux.mean, flux.sd**2, flux.mean, np.array([flux.mean]), values, np.full(len(values), 1 / len(values))
+    )
+
+
+def from_lumped(by_year: Array) -> Estimate:
+    """All fields are alike."""
+    mean = float(by_year.mean())
+    return Estimate(mean, 0.0, mean, by_year, np.full(100, mean), np.full(100, 0.01))
+
+
+def from_members(fluxes: Array, year_positions: Array, lumped_by_year: Array) -> Estimate:
+    """The years' effect, known from the lumped run, is taken out before spread and error are measured.
+
+    It cancels in the mean, except for the years that one member more has drawn than the others.
+    """
+    samples, years, mean, lumped = len(fluxes), len(lumped_by_year), float(fluxes.mean()), float(lumped_by_year.mean())
+    anomalies = lumped_by_year / lumped - 1.0 if lumped_by_year.min() > 0 else np.zeros(years)
+    drawn = anomalies[year_positions]
+    response = 0.0
+    if samples >= _ENOUGH_TO_SEE_YEARS and mean > 0 and drawn.std() > 1e-9:
+        slope = np.mean((drawn - drawn.mean()) * fluxes) / drawn.var() / mean
+        response = float(np.clip(slope, 0.0, 0.9 / -anomalies.min()))
+    values = fluxes / (1.0 + response * drawn)
+
+    replicate = replicate_of(samples)
+    sums, sizes = np.bincount(replicate, values), np.bincount(replicate)
+    replicate_errors = (sums - sizes * values.mean()) / samples * math.sqrt(len(sizes) / (len(sizes) - 1))
+    extra = samples % years
+    year_errors = mean * response * anomalies * math.sqrt(extra * (years - extra) / max(years - 1, 1) / years) / samples
+    variance = float(values.var() + (replicate_errors**2).sum())
+    weights = np.full(samples, 1 / samples)
+    return Estimate(mean, variance, lumped, mean * (1.0 + anomalies), values, weights, replicate_errors, year_errors)
+
+
+def mixture(parts: Sequence[Estimate], shares: Sequence[float]) -> Estimate:
+    if len(parts) == 1:
+        return parts[0]
+
+    def total(name: str) -> Array:
+        return np.asarray(sum(share * getattr(part, name) for part, share in zip(parts, shares)))
+
+    mean = float(total("mean"))
+    between = sum(share * (part.mean - mean) ** 2 for part, share in zip(parts, shares))
+    return Estimate(
+        mean,
+        float(total("variance") + between),
+        float(total("lumped")),
+        total("by_year"),
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([share * part.weights for part, share in zip(parts, shares)]),
+        total("replicate_errors"),
+        total("year_errors"),
+    )
+
+
+def half_width_95(errors: Array, degrees_of_freedom: Array) -> float:
+    """Of the interval for a sum of independent estimates, with Welch's degrees of freedom."""
+    variance = (errors**2).sum()
+    if not variance > 0:
+        return float(variance)
+    shares = errors**2 / variance
+    return float(stdtrit(1 / (shares**2 / degrees_of_freedom).sum(), 0.975) * math.sqrt(variance))

@@ -1,0 +1,169 @@
+"""Extrapolation by expected value: from a region's tables to an estimate for each of its classes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..engine.base import Engine
+from ..errors import InputError, listed
+from ..inputs.spread import Spread
+from ..models.gases import GASES, warming_potential
+from ..models.interface import Model
+from ..values import Array
+from .allocation import allocate, pilot_samples
+from .ensemble import Ensemble, Request, requests
+from .estimate import Estimate, from_lumped, from_measured, from_members, half_width_95, mixture
+from .sampling import HETEROGENEITY, Sampler
+from .study import LandClass, Study, classify
+
+DEFAULT_SAMPLES, MOST_SAMPLES = 60, 1_000_000
+_UNKNOWN = from_measured(Spread(math.nan))
+
+
+@dataclass(frozen=True)
+class Settings:
+    scenario: str = ""
+    heterogeneity: str = HETEROGENEITY[0]
+    samples: int = DEFAULT_SAMPLES
+    precision_pct: float | None = None  # half the 95 % Monte Carlo interval of the N2O total; replaces `samples`
+    seed: int = 1
+    gwp: str = "ar6"
+
+    def __post_init__(self) -> None:
+        if self.heterogeneity not in HETEROGENEITY:
+            raise InputError(f"Heterogeneity '{self.heterogeneity}' is not one of {listed(HETEROGENEITY)}.")
+        if not 2 <= self.samples <= MOST_SAMPLES:
+            raise InputError(f"Samples must be from 2 to {MOST_SAMPLES:,}, not {self.samples}.")
+        if self.precision_pct is not None and not 0.05 <= self.precision_pct <= 100:
+            raise InputError(f"Precision must be from 0.05 to 100 %, not {self.precision_pct:g}.")
+        warming_potential(self.gwp)
+
+
+@dataclass
+class ClassRun:
+    """A class and the fluxes of its systems' members. A system whose fields are all alike has only its lumped run."""
+
+    land: LandClass
+    lumped: list[dict[str, Array]] = field(default_factory=list)
+    sampled: dict[int, dict[str, Array]] = field(default_factory=dict)
+    samples: int = 0
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+
+    def __getitem__(self, flux: str) -> Estimate:
+        return self.estimates.get(flux, _UNKNOWN)
+
+    def update(self, ensemble: Ensemble) -> None:
+        systems, measured = requests(self.land), self.land.measured
+        shares = [system.weight for system in systems] + [option.weight for option in measured]
+        for flux in dict.fromkeys([*GASES, *ensemble.model.beside]):
+            parts = [self._simulated(at, system, flux, ensemble.sampler) for at, system in enumerate(systems)]
+            parts += [from_measured(each.values[flux]) if flux in each.values else _UNKNOWN for each in measured]
+            self.estimates[flux] = mixture(parts, shares)
+
+    def _simulated(self, at: int, system: Request, flux: str, sampler: Sampler) -> Estimate:
+        if flux not in self.lumped[at]:
+            return _UNKNOWN
+        if at not in self.sampled:
+            return from_lumped(self.lumped[at][flux])
+        positions = sampler.year_positions(system.key, system.size, self.samples)
+        return from_members(self.sampled[at][flux], positions, self.lumped[at][flux])
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    study: Study
+    settings: Settings
+    ensemble: Ensemble
+    runs: list[ClassRun]
+    class_of_unit: Array
+    members_run: int  # with those of earlier rounds towards a precision, without the lumped runs
+
+    @property
+    def estimated(self) -> list[ClassRun]:
+        return [run for run in self.runs if not run.land.masked_by]
+
+
+def extrapolate(
+    study: Study, model: Model, engine: Engine, settings: Settings, unchanged_from: Extrapolation | None = None
+) -> Extrapolation:
+    """`unchanged_from` is another scenario of the same study and settings, whose equal classes are not run again."""
+    progress = engine.progress
+    classes, of_unit = classify(study, settings.scenario, model.needs_latitude)
+    runs = [ClassRun(land) for land in classes]
+    if unchanged_from:
+        runs = [
+            old
+            if repr(old.land.options) == repr(new.land.options) and old.land.masked_by == new.land.masked_by
+            else new
+            for old, new in zip(unchanged_from.runs, runs)
+        ]
+    fresh = [run for run in runs if not run.land.masked_by and not run.estimates]
+    ensemble = Ensemble(model, engine, Sampler(settings.heterogeneity, settings.seed, progress))
+    varying = [run for run in fresh if any(_varies(ensemble, system) for system in requests(run.land))]
+    samples = settings.samples if settings.precision_pct is None else pilot_samples(len(varying))
+    progress.info(f"{model.title}: {len(fresh):,} classes, of which {len(varying):,} get {samples:,} members each.")
+
+    with progress.stage(0.0, 1.0 if settings.precision_pct is None else 0.5):
+        members = _run(ensemble, fresh, [samples] * len(fresh))
+    if settings.precision_pct is not None:
+        with progress.stage(0.5, 1.0):
+            members += _refine(ensemble, fresh, settings.precision_pct)
+    return Extrapolation(study, settings, ensemble, runs, of_unit, members)
+
+
+def _varies(ensemble: Ensemble, system: Request) -> bool:
+    return ensemble.sampler.varies(system.place, system.options)
+
+
+def _run(ensemble: Ensemble, runs: Sequence[ClassRun], samples: Sequence[int]) -> int:
+    """Runs new members, and the lumped fields where they are still missing. Gives the number of members."""
+    wanted: list[tuple[ClassRun, int, Request]] = []
+    for run, count in zip(runs, samples):
+        for at, system in enumerate(requests(run.land)):
+            if not run.estimates:
+                wanted.append((run, at, system))
+            if _varies(ensemble, system):
+                wanted.append((run, at, system._replace(samples=int(count))))
+    for (run, at, request), fluxes in zip(wanted, ensemble.run([request for _, _, request in wanted])):
+        if request.samples:
+            run.sampled[at], run.samples = fluxes, request.samples
+        else:
+            run.lumped.append(fluxes)
+    for run in runs:
+        ensemble.engine.progress.check()
+        run.update(ensemble)
+    return sum(request.samples for _, _, request in wanted)
+
+
+def precision_pct(runs: Sequence[ClassRun]) -> float:
+    """Half the 95 % Monte Carlo interval of the N2O total, as a share of it."""
+    errors = np.array([run.land.area_ha * run["n2o"].se for run in runs])
+    half_width = half_width_95(errors, np.array([run["n2o"].degrees_of_freedom for run in runs]))
+    total = abs(math.fsum(run.land.area_ha * run["n2o"].mean for run in runs))
+    return 100 * half_width / max(total, 1e-9)
+
+
+def _refine(ensemble: Ensemble, runs: Sequence[ClassRun], target_pct: float) -> int:
+    """A class that gets more members starts afresh, so that its estimate does not depend on why it got them."""
+    progress, sampled = ensemble.engine.progress, [run for run in runs if run.samples]
+    areas, land_uses = np.array([run.land.area_ha for run in sampled]), [run.land.key.land_use for run in sampled]
+    members, done = 0, 0.0
+    while (reached := precision_pct(runs)) > target_pct:
+        samples = np.array([run.samples for run in sampled])
+        more = allocate([run["n2o"] for run in sampled], areas, land_uses, samples, reached / target_pct)
+        if more.max() > MOST_SAMPLES:
+            raise InputError(f"A precision of {target_pct:g} % needs over {MOST_SAMPLES:,} members in one class.")
+        raised = np.flatnonzero(more > samples)
+        progress.info(f"Precision {reached:.2f} %; running {more[raised].sum():,} members in {len(raised):,} classes.")
+        with progress.stage(done, done := done + 0.7 * (1.0 - done)):
+            members += _run(ensemble, [sampled[at] for at in raised], more[raised].tolist())
+    return members
+
+
+def with_model(result: Extrapolation, model: Model) -> Extrapolation:
+    """The same region and draws under another model."""
+    return extrapolate(result.study, model, result.ensemble.engine, replace(result.settings, precision_pct=None))

@@ -1,0 +1,91 @@
+"""Draws a class's members as independent Latin hypercubes, whose disagreement measures the Monte Carlo error."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..inputs.fields import Columns, Place, fields, mean_management, mean_soil
+from ..inputs.management import NUMBERS, Option
+from ..progress import Progress
+from ..values import Array
+from .copula import Copula, copula
+from .study import ClassKey
+
+HETEROGENEITY = ("both", "soil", "management", "none")
+_MOST_REPLICATES = 20
+
+
+def replicate_of(samples: int) -> Array:
+    """The replicate that each member belongs to."""
+    return np.arange(samples) * min(_MOST_REPLICATES, max(samples // 2, 2)) // samples
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Every input has a random stream of its own, so scenarios share draws and row order does not matter."""
+
+    heterogeneity: str
+    seed: int
+    progress: Progress
+    _copulas: dict[str, Copula] = field(default_factory=dict)
+
+    def _random(self, key: ClassKey, name: str) -> np.random.Generator:
+        digest = hashlib.sha256(json.dumps([self.seed, *key, name]).encode()).digest()
+        return np.random.default_rng(int.from_bytes(digest[:16], "big"))
+
+    def _uniform(self, key: ClassKey, name: str, samples: int) -> Array:
+        replicate = replicate_of(samples)
+        shuffle, within = self._random(key, name).random((2, samples))
+        stratum = np.lexsort((shuffle, replicate)) - np.searchsorted(replicate, replicate)
+        return (stratum + within) / np.bincount(replicate)[replicate]
+
+    def year_positions(self, key: ClassKey, years: int, samples: int) -> Array:
+        """Members take the years in turn."""
+        return np.resize(self._random(key, "year").permutation(years), samples)
+
+    def _soil_varies(self, place: Place) -> bool:
+        return self.heterogeneity in ("both", "soil") and any(each.varies for each in place.soil.properties.values())
+
+    def _management_varies(self, options: Sequence[Option]) -> bool:
+        varied = len(options) > 1 or any(spread.varies for spread in options[0].values.values())
+        return self.heterogeneity in ("both", "management") and varied
+
+    def varies(self, place: Place, options: Sequence[Option]) -> bool:
+        return self._soil_varies(place) or self._management_varies(options)
+
+    def draw(self, key: ClassKey, place: Place, options: Sequence[Option], samples: int) -> Columns:
+        """Fields under options that share a system."""
+        values: dict[str, float | Array] = {**mean_soil(place.soil), **mean_management(options, place)}
+        if self._soil_varies(place):
+            values.update(self._soils(key, place, samples))
+        if self._management_varies(options):
+            values.update(self._managements(key, options, samples))
+        years = place.weather.years
+        return fields(place, options[0], values, years[self.year_positions(key, len(years), samples)])
+
+    def _soils(self, key: ClassKey, place: Place, samples: int) -> Columns:
+        soil = place.soil
+        if soil.code not in self._copulas:
+            self._copulas[soil.code] = copula(soil, self.progress)
+        uniforms = {name: self._uniform(key, name, samples) for name, each in soil.properties.items() if each.varies}
+        correlated = self._copulas[soil.code].correlate(uniforms)
+        return {name: soil.properties[name].quantile(uniform) for name, uniform in correlated.items()}
+
+    def _managements(self, key: ClassKey, options: Sequence[Option], samples: int) -> Columns:
+        edges = np.cumsum([option.weight for option in options]) / math.fsum(option.weight for option in options)
+        chosen = np.searchsorted(edges[:-1], self._uniform(key, "option", samples), side="right")
+        drawn = {}
+        for name in (column.name for column in NUMBERS):
+            spreads = [option.values[name] for option in options]
+            drawn[name] = np.array([spread.mean for spread in spreads])[chosen]
+            if varying := [at for at, spread in enumerate(spreads) if spread.varies]:
+                uniform = self._uniform(key, name, samples)
+                for at in varying:
+                    drawn[name][chosen == at] = spreads[at].quantile(uniform[chosen == at])
+        return drawn

@@ -1,0 +1,152 @@
+"""An extrapolation as tables: by class, by land unit, by land use and by member."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.fields import as_table
+from ..models.gases import GASES, N2O_PER_N, warming_potential
+from .ensemble import requests
+from .estimate import half_width_95
+from .extrapolation import ClassRun, Extrapolation
+
+TOTAL = "total"
+CONCENTRATION_LEVELS_PCT = (5, 25, 50, 75, 95)
+_STATISTICS = ("mean", "sd", "p05", "p95", "se", "lumped", "aggerr", "yr_sd")
+
+
+def aggregation_error_pct(lumped: float, expected: float) -> float:
+    """Negative where mean inputs underestimate the flux."""
+    return 100 * (lumped - expected) / expected if expected else 0.0 if lumped == 0 else math.nan
+
+
+def co2e_t(n2o_n_t: float, result: Extrapolation) -> float:
+    return n2o_n_t * N2O_PER_N * warming_potential(result.settings.gwp)
+
+
+def _statistics(run: ClassRun, gas: str) -> tuple[float, ...]:
+    flux = run[gas]
+    if math.isnan(flux.mean):
+        return (math.nan,) * len(_STATISTICS)
+    error = aggregation_error_pct(flux.lumped, flux.mean)
+    return flux.mean, math.sqrt(flux.variance), *flux.quantiles([0.05, 0.95]), flux.se, flux.lumped, error, flux.year_sd
+
+
+def _fluxes(result: Extrapolation, positions: Sequence[int], area_ha: Sequence[float]) -> pd.DataFrame:
+    """The result fields of pieces of land, given the class and area of each."""
+    tables = []
+    for gas in GASES:
+        by_class = np.array([_statistics(run, gas) for run in result.runs])
+        table = pd.DataFrame(by_class[positions], columns=[f"{gas}_{name}" for name in _STATISTICS])
+        tables.append(table.assign(**{f"{gas}_t": table[f"{gas}_mean"] * np.asarray(area_ha) / 1000}))
+    table = pd.concat(tables, axis=1)
+    table["co2e_t"] = co2e_t(table["n2o_t"], result)
+    for name in result.ensemble.model.beside:
+        table[name] = np.array([run[name].mean for run in result.runs])[positions]
+    table["masked_by"] = np.array([run.land.masked_by for run in result.runs], object)[positions]
+    return table
+
+
+def unit_table(result: Extrapolation) -> pd.DataFrame:
+    return _fluxes(result, result.class_of_unit.tolist(), result.study.units["area_ha"])
+
+
+def class_table(result: Extrapolation) -> pd.DataFrame:
+    keys = pd.DataFrame([run.land.key for run in result.runs]).astype({"age_years": float, "latitude": float})
+    keys["age_years"] = keys["age_years"].replace(0, np.nan)
+    keys["area_ha"] = [run.land.area_ha for run in result.runs]
+    keys["members"] = [run.samples * len(run.sampled) for run in result.runs]
+    return pd.concat([keys, _fluxes(result, list(range(len(keys))), keys["area_ha"])], axis=1)
+
+
+def by_land_use(runs: Sequence[ClassRun]) -> list[tuple[str, list[int]]]:
+    """The positions of each land use's classes, and last those of all."""
+    groups: dict[str, list[int]] = {}
+    for position, run in enumerate(runs):
+        groups.setdefault(run.land.key.land_use, []).append(position)
+    return [*sorted(groups.items()), (TOTAL, list(range(len(runs))))]
+
+
+def summary_table(result: Extrapolation) -> pd.DataFrame:
+    """A total is blank if any estimated class in it lacks that gas."""
+    rows = []
+    for land_use, positions in by_land_use(result.runs):
+        runs = [result.runs[at] for at in positions]
+        estimated = [run for run in runs if not run.land.masked_by]
+        row = {
+            "land_use": land_use,
+            "area_ha": math.fsum(run.land.area_ha for run in estimated),
+            "masked_ha": math.fsum(run.land.area_ha for run in runs if run.land.masked_by),
+        }
+        totals = {name: value for gas in GASES for name, value in _totals(estimated, gas).items()}
+        totals["co2e_t"] = co2e_t(totals["n2o_t"], result)
+        for name in result.ensemble.model.beside:
+            # Measured land has no range and no indirect part; its flux counts at both ends of the direct range.
+            direct = name in ("n2o_low", "n2o_high")
+            fluxes = [run["n2o"].mean * direct if math.isnan(run[name].mean) else run[name].mean for run in estimated]
+            totals[f"{name}_t"] = math.fsum(run.land.area_ha * flux for run, flux in zip(estimated, fluxes)) / 1000
+        rows.append({**row, **(totals if estimated else dict.fromkeys(totals, math.nan))})
+    return pd.DataFrame(rows)
+
+
+def _totals(runs: Sequence[ClassRun], gas: str) -> dict[str, float]:
+    fluxes, kilohectares = [run[gas] for run in runs], np.array([run.land.area_ha / 1000 for run in runs])
+    total, lumped = (math.fsum(kilohectares * [getattr(flux, name) for flux in fluxes]) for name in ("mean", "lumped"))
+    errors, by_year = kilohectares * [flux.se for flux in fluxes], annual_totals(runs, gas)
+    values = {
+        "mean": total / kilohectares.sum() if kilohectares.sum() else math.nan,
+        "t": total,
+        "t_se": math.sqrt(math.fsum(errors**2)),
+        "t_sd": math.sqrt(math.fsum(kilohectares**2 * [flux.variance for flux in fluxes])),  # Reiners et al. Eq. 4
+        "t_ci95": half_width_95(errors, np.array([flux.degrees_of_freedom for flux in fluxes])),
+        "t_yrsd": float(by_year.std()) if len(by_year) > 1 else math.nan,
+        "t_lump": lumped,
+        "aggerr": aggregation_error_pct(lumped, total),
+    }
+    return {f"{gas}_{name}": math.nan if math.isnan(total) else value for name, value in values.items()}
+
+
+def annual_totals(runs: Sequence[ClassRun], gas: str) -> pd.Series:
+    """Tonnes in each year for which every station has weather."""
+    records = [run.land.place.weather.years if run.land.place else None for run in runs]
+    known = [set(years.tolist()) for years in records if years is not None]
+    common = sorted(set.intersection(*known)) if known else []
+    totals = np.zeros(len(common))
+    for run, years in zip(runs, records):
+        by_year = run[gas].by_year
+        totals += (
+            run.land.area_ha
+            / 1000
+            * (by_year[np.isin(years, common)] if years is not None and len(by_year) > 1 else by_year)
+        )
+    return pd.Series(totals, common, float)
+
+
+def concentration_table(result: Extrapolation) -> pd.DataFrame:
+    """How few classes, the largest emitters first, give a share of the N2O total (Reiners et al. 2002, Table 4)."""
+    emitted = np.array([(run.land.area_ha * run["n2o"].mean, run.land.area_ha) for run in result.estimated]).reshape(
+        -1, 2
+    )
+    flux, area = np.cumsum(emitted[np.argsort(-emitted[:, 0], kind="stable")], axis=0).T
+    rows = []
+    for level in CONCENTRATION_LEVELS_PCT if len(flux) and flux[-1] > 0 else ():
+        count = int(np.argmax(flux >= flux[-1] * (level / 100 - 1e-12))) + 1
+        rows.append((level, count, 100 * count / len(flux), area[count - 1], 100 * area[count - 1] / area[-1]))
+    return pd.DataFrame(rows, columns=["flux_pct", "classes", "class_pct", "area_ha", "area_pct"])
+
+
+def member_table(result: Extrapolation) -> pd.DataFrame:
+    """Inputs and fluxes of every member. `weight` is its share of its class."""
+    parts = []
+    for run in result.estimated:
+        for at, system in enumerate(requests(run.land)):
+            result.ensemble.engine.progress.check()
+            request = system._replace(samples=run.samples if at in run.sampled else 0)
+            own = {"soil": system.key.soil, "land_use": system.key.land_use, "weight": system.weight / request.size}
+            labels = {name: np.full(request.size, value) for name, value in own.items()}
+            parts.append({**labels, **run.sampled.get(at, run.lumped[at]), **result.ensemble.fields(request)})
+    return as_table(parts) if parts else pd.DataFrame({"soil": [], "land_use": []}, dtype=object)
