@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 missing=()
 for package in qgis qgis-providers python3-qgis python3-gdal python3-numpy python3-scipy python3-pandas \
-    python3-matplotlib python3-venv fonts-dejavu-core; do
+    python3-matplotlib python3-venv make fonts-dejavu-core; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if [ "${#missing[@]}" -gt 0 ]; then

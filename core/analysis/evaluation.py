@@ -30,14 +30,14 @@ class Evaluation:
     notes: tuple[str, ...]
 
 
-def numbers_in(table: pd.DataFrame, column: str) -> Array:
-    values = table[column].tolist()
+def numbers_in(column: pd.Series) -> Array:
+    values = column.tolist()
     decimal_comma, parsed = cells.has_decimal_commas(values), []
     for row, cell in enumerate(values, 1):
         try:
             parsed.append(cells.number(cell, decimal_comma))
         except ValueError as reason:
-            raise InputError(f"Table 'input', row {row}, column '{column}': '{cell}' {reason}.") from None
+            raise InputError(f"Table 'input', row {row}, column '{column.name}': '{cell}' {reason}.") from None
     return np.array(parsed)
 
 
@@ -74,7 +74,8 @@ def evaluate(observed: Array, simulated: Array) -> Evaluation:
         notes.append(f"{counts[0]} rows with a missing value were left out.")
     if counts[1] or counts[2]:
         notes.append(
-            f"{counts[1]} pairs with a zero and {counts[2]} with a negative value were left out of the logarithmic efficiency only."
+            f"{counts[1]} pairs with a zero and {counts[2]} with a negative value "
+            "were left out of the logarithmic efficiency only."
         )
     return Evaluation(
         observed, simulated, *counts, r2, nse, log_nse, rmspe_n, float((simulated - observed).mean()), tuple(notes)

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..choices import ENGINES
 from ..errors import FluxscapeError, InputError, listed
 from ..models.interface import Members, Model
 from ..progress import Progress
 from .base import Engine
 from .numpy_engine import NumpyEngine
-
-ENGINES = ("auto", "numpy", "numba")
 
 
 def choose_engine(name: str, progress: Progress) -> Engine:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..inputs.management_options import default_options, management_options
+from ..inputs.management_options import Ranges, management_options
 from ..inputs.weather_generator import generate_weather
 from ..progress import Quiet
 from .climate import LOS_DIAMANTES
@@ -77,16 +77,16 @@ def management() -> pd.DataFrame:
     quiet = Quiet()
     pasture = {"land_use": "pasture", "age_years": _PASTURE_AGE}
     banana = pd.DataFrame([{"land_use": "banana", "system": "banana", "fertilizer_n": 360, "splits": 13}])
-    varied_banana = default_options("banana", quiet, 9).assign(land_use="banana")
-    fertilized = management_options("fertilized_pasture", [1, 2, 3, 4, 5, 6], [8, 14.75, 21.5, 28.25, 35], None, quiet)
+    varied_banana = management_options("banana", Ranges(yield_steps=9), None, quiet).assign(land_use="banana")
+    fertilized = management_options("fertilized_pasture", Ranges(stocking_step=1, yield_steps=5), None, quiet)
     parts = [
         _measured_forest("primary_forest", 6.4, 2.4),
         _measured_forest("secondary_forest", 3.7, 1.1),
         pd.DataFrame([{"land_use": "other", "system": "none"}]),
         banana,
-        default_options("natural_pasture", quiet).assign(**pasture),
+        management_options("natural_pasture", Ranges(), None, quiet).assign(**pasture),
         banana.assign(scenario="ACT"),
-        default_options("grass_legume_pasture", quiet).assign(**pasture, scenario="ALT-I"),
+        management_options("grass_legume_pasture", Ranges(), None, quiet).assign(**pasture, scenario="ALT-I"),
         _measured_forest("pasture", 3.7, 1.1, scenario="ALT-I", soil="FPD"),
         varied_banana.assign(scenario="ALT-I"),
         fertilized.assign(**pasture, scenario="ALT-II"),

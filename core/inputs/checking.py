@@ -43,7 +43,7 @@ def check_table(raw: pd.DataFrame, spec: TableSpec, progress: Progress, warn_unu
 
 
 def _find_columns(raw: pd.DataFrame, spec: TableSpec, progress: Progress | None) -> dict[str, int]:
-    names = [column.name for column in spec.all_columns()]
+    names = spec.names
     positions: dict[str, int] = {}
     unused = []
     for position, header in enumerate(raw.columns):

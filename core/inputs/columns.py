@@ -46,6 +46,10 @@ class TableSpec:
     help: str
     columns: tuple[Column, ...]
 
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.all_columns()]
+
     def all_columns(self) -> tuple[Column, ...]:
         return tuple(each for column in self.columns for each in (column, *column.companions()))
 

@@ -5,8 +5,8 @@ The thesis gives those programs' purpose and results but not their equations. Th
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Optional
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,6 @@ from ..errors import InputError, listed
 from ..progress import Progress
 from .livestock import DUNG_CN, DUNG_SHARE, INTAKE_N_PER_AU, RETAINED_SHARE, URINE_SHARE
 
-APPROACHES = ("target", "descriptive")
 MOST_OPTIONS = 10_000
 _CARBON_KG_PER_T = 450.0  # of dry matter
 _FULL_GROWTH_DAYS = 350.0  # turns a year's growth into the presets' `growth_rate`
@@ -45,12 +44,34 @@ CROPS = {
 }
 
 
-def stepped(low: float, high: float, step: float, name: str) -> list[float]:
+Bounds = tuple[Optional[float], Optional[float]]
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """A blank bound takes the thesis's."""
+
+    stocking_rates: Bounds = (None, None)
+    stocking_step: float = 0.25
+    yields_t: Bounds = (None, None)
+    yield_steps: int = 10
+
+    def pairs(self, crop: Crop) -> list[tuple[float, float]]:
+        low, high = _filled(self.stocking_rates, crop.stocking_rates, "stocking rate")
+        rates = np.round(np.arange(low, high + self.stocking_step * 1e-6, self.stocking_step), 6)
+        yields = np.unique(np.linspace(*_filled(self.yields_t, crop.yields_t, "yield"), self.yield_steps))
+        if len(rates) * len(yields) > MOST_OPTIONS:
+            raise InputError(f"These ranges give over {MOST_OPTIONS:,} options. Take larger steps.")
+        return [(rate, target) for rate in rates.tolist() for target in yields.tolist()]
+
+
+def _filled(given: Bounds, default: tuple[float, float], name: str) -> tuple[float, float]:
+    low, high = given
+    low = min(default[0], default[0] if high is None else high) if low is None else low
+    high = max(default[1], low) if high is None else high
     if low > high:
         raise InputError(f"The lowest {name}, {low:g}, is above the highest, {high:g}.")
-    if (high - low) / step > MOST_OPTIONS:
-        raise InputError(f"Steps of {step:g} give over {MOST_OPTIONS:,} values of the {name}.")
-    return np.round(np.arange(low, high + step * 1e-6, step), 6).tolist()
+    return low, high
 
 
 def _budget(crop: Crop, stocking_rate: float, yield_t: float, fertilizer_n: float | None) -> dict[str, float]:
@@ -80,39 +101,23 @@ def _budget(crop: Crop, stocking_rate: float, yield_t: float, fertilizer_n: floa
     }
 
 
-def management_options(
-    system: str,
-    stocking_rates: Sequence[float],
-    yields_t: Sequence[float],
-    fertilizer_n: float | None,
-    progress: Progress,
-) -> pd.DataFrame:
+def management_options(system: str, ranges: Ranges, fertilizer_n: float | None, progress: Progress) -> pd.DataFrame:
     """A row per stocking rate and yield. Without `fertilizer_n`, the rate that closes the soil's N balance."""
     if system not in CROPS:
         raise InputError(f"System '{system}' is not one of {listed(CROPS)}.")
     crop = CROPS[system]
-    if len(stocking_rates) * len(yields_t) > MOST_OPTIONS:
-        raise InputError(f"These ranges give over {MOST_OPTIONS:,} options. Take larger steps.")
-    if crop.fruit_share and any(stocking_rates):
+    if crop.fruit_share and any(ranges.stocking_rates):
         raise InputError(f"System '{system}' is not grazed; leave the stocking rates blank.")
-    pairs = [(rate, target) for rate in stocking_rates for target in yields_t]
+    pairs = attainable = ranges.pairs(crop)
     if crop.fertilized:
-        pairs = [(r, t) for r, t in pairs if t <= crop.yields_t[1] * (1 - _YIELD_LOSS_PER_AU * max(r - 1, 0)) + 1e-9]
-        if not pairs:
-            raise InputError(
-                f"No yield of {min(yields_t):g} t or more is attainable for '{system}' at these stocking rates."
-            )
-        if left_out := len(stocking_rates) * len(yields_t) - len(pairs):
-            progress.warn(f"Left out {left_out} options whose yield is not attainable at their stocking rate.")
-    table = pd.DataFrame([_budget(crop, rate, target, fertilizer_n) for rate, target in pairs]).round(2) + 0.0
+        highest = crop.yields_t[1] + 1e-9
+        attainable = [(rate, t) for rate, t in pairs if t <= highest * (1 - _YIELD_LOSS_PER_AU * max(rate - 1, 0))]
+    if not attainable:
+        raise InputError(f"A yield of {pairs[0][1]:g} t is not attainable for '{system}' at these stocking rates.")
+    if len(attainable) < len(pairs):
+        progress.warn(f"Left out {len(pairs) - len(attainable)} options whose yield is not attainable.")
+    table = pd.DataFrame([_budget(crop, rate, target, fertilizer_n) for rate, target in attainable]).round(2) + 0.0
     if fertilizer_n is None and table["soil_n_balance"].min() < 0:
         progress.warn(f"System '{system}' gets no fertiliser, so its nitrogen balance stays open.")
     table.insert(0, "system", system)
     return table
-
-
-def default_options(system: str, progress: Progress, yield_steps: int = 10) -> pd.DataFrame:
-    """The thesis's ranges, with the balance closed."""
-    crop = CROPS[system]
-    yields = np.unique(np.linspace(*crop.yields_t, yield_steps)).tolist()
-    return management_options(system, stepped(*crop.stocking_rates, 0.25, "stocking rate"), yields, None, progress)

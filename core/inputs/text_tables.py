@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..progress import Progress
 from . import cells
 
-SUFFIXES = (".csv", ".tsv", ".txt")
 _HEADER_WITHIN_LINES = 30
 
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..choices import GWP
 from ..errors import InputError, listed
 
 N2O_PER_N = 44 / 28
-# Of N2O over 100 years, by IPCC assessment report.
-GWP = {"ar6": 273.0, "ar5": 265.0, "ar4": 298.0}
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+from ..choices import MODELS, TIER1_FACTORS
 from ..errors import InputError, listed
 from .dndc.model import DndcModel
 from .interface import Model
-from .tier1 import FACTOR_SETS, Tier1Model
-
-MODELS = ("dndc", "tier1")
+from .tier1 import Tier1Model
 
 
-def model_named(name: str, tier1_factors: str = FACTOR_SETS[0]) -> Model:
+def model_named(name: str, tier1_factors: str = TIER1_FACTORS[0]) -> Model:
     if name not in MODELS:
         raise InputError(f"Model '{name}' is not one of {listed(MODELS)}.")
-    if tier1_factors not in FACTOR_SETS:
-        raise InputError(f"Tier 1 factors '{tier1_factors}' are not one of {listed(FACTOR_SETS)}.")
+    if tier1_factors not in TIER1_FACTORS:
+        raise InputError(f"Tier 1 factors '{tier1_factors}' are not one of {listed(TIER1_FACTORS)}.")
     return Tier1Model(tier1_factors) if name == "tier1" else DndcModel()

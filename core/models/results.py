@@ -83,3 +83,9 @@ RESULTS = (
     Result("soc_c", "Organic carbon with litter, top 30 cm", "state", "kg C/ha"),
     Result("soil_n", "All soil nitrogen", "state", "kg N/ha"),
 )
+
+
+def site_labels(daily: bool) -> dict[str, str]:
+    """By column of the daily or the annual table."""
+    labels = {result.column(daily)[0]: f"{result.label} ({result.column(daily)[1]})" for result in RESULTS}
+    return labels if daily else {**labels, "net_n_kg": "Net change of soil nitrogen (kg N/ha/yr)"}

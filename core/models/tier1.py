@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..choices import TIER1_FACTORS
 from ..inputs.columns import Column
 from ..inputs.livestock import INTAKE_N_PER_AU, RETAINED_SHARE
 from ..inputs.weather import StationWeather
@@ -36,7 +37,6 @@ _2019 = (
 )  # fmt: skip
 _2019_WET = ((0.016, 0.013, 0.019), (0.006, 0.001, 0.011), (0.006, 0.0, 0.027), (0.014, 0.011, 0.017), *_2019[4:])
 _2019_DRY = ((0.005, 0.0, 0.011), (0.005, 0.0, 0.011), (0.002, 0.0, 0.007), (0.005, 0.0, 0.011), *_2019[4:7], (0, 0, 0))
-FACTOR_SETS = ("2019", "2019_climate", "2006")
 _TROPICAL_C, _TROPICAL_WET_MM = 18.0, 1000.0
 
 
@@ -51,7 +51,7 @@ def is_wet(weather: StationWeather, latitude: float) -> bool:
 class Tier1Model(HasConstants):
     """`n2o` is direct and `ind_` indirect N2O-N. It knows no NO, and no background flux from land without added N."""
 
-    factor_set: str = FACTOR_SETS[0]
+    factor_set: str = TIER1_FACTORS[0]
     name = "tier1"
     title = "IPCC Tier 1 method"
     gases = ("n2o",)

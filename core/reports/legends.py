@@ -12,6 +12,7 @@ MASKED_COLOUR, MASKED_LABEL = "#c8c8c8", "Masked: no estimate"
 # Viridis from light to dark, and ColorBrewer's RdBu: both safe for colour-blind readers.
 _SEQUENTIAL = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
+CATEGORY_COLOURS = ("#ddcc77", "#88ccee", "#44aa99", "#117733", "#999933", "#cc6677", "#332288", "#882255", "#aa4499")
 
 
 @dataclass(frozen=True)

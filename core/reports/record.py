@@ -16,6 +16,12 @@ from .page import Page
 _ILLUSTRATIVE = "Illustrative"
 
 
+def notices_in(table: pd.DataFrame) -> set[str]:
+    """A `note` that starts with 'Illustrative' follows its table into every result."""
+    notes = table.loc[:, table.columns == "note"].to_numpy().ravel()
+    return {note for note in notes if isinstance(note, str) and note.startswith(_ILLUSTRATIVE)}
+
+
 @dataclass
 class RunRecord:
     settings: dict[str, Any] = field(default_factory=dict)
@@ -23,11 +29,9 @@ class RunRecord:
     notices: list[str] = field(default_factory=list)
 
     def add_table(self, name: str, source: str, table: pd.DataFrame) -> None:
-        """A `note` that starts with 'Illustrative' follows the table into every result."""
         digest = hashlib.sha256(table.to_csv(index=False).replace("\r\n", "\n").encode(errors="replace")).hexdigest()
         self.inputs.append({"Input": name, "Source": source, "Rows": len(table), "SHA-256 of its cells": digest[:16]})
-        notes = table.loc[:, table.columns == "note"].astype(str).to_numpy().ravel()
-        self.notices += sorted({note for note in notes if note.startswith(_ILLUSTRATIVE)} - set(self.notices))
+        self.notices += sorted(notices_in(table) - set(self.notices))
 
     def new_page(self, title: str) -> Page:
         page = Page(title)

@@ -33,8 +33,10 @@ def headline(total: pd.Series, gwp: str) -> str:
     if math.isnan(total["n2o_t"]):
         return f"All {total['masked_ha']:,.1f} ha are masked, so there is no estimate."
     return (
-        f"Regional total: {rounded(total['n2o_t'], 4)} t N2O-N/yr (Monte Carlo standard error {rounded(total['n2o_t_se'], 2)}) "
-        f"on {total['area_ha']:,.1f} ha, or {rounded(total['n2o_mean'])} kg N2O-N/ha/yr; {total['masked_ha']:,.1f} ha are masked. "
+        f"Regional total: {rounded(total['n2o_t'], 4)} t N2O-N/yr "
+        f"(Monte Carlo standard error {rounded(total['n2o_t_se'], 2)}) "
+        f"on {total['area_ha']:,.1f} ha, or {rounded(total['n2o_mean'])} kg N2O-N/ha/yr; "
+        f"{total['masked_ha']:,.1f} ha are masked. "
         f"That is {rounded(total['n2o_t'] * N2O_PER_N, 4)} t N2O, or {rounded(total['co2e_t'], 4)} t CO2 equivalents "
         f"at the {gwp.upper()} warming potential of {warming_potential(gwp):g}."
     )
@@ -138,9 +140,11 @@ def _lumped(page: Page, summary: pd.DataFrame) -> None:
 def _tier1(page: Page, summary: pd.DataFrame, tier1: Extrapolation) -> None:
     page.heading("IPCC Tier 1 beside the model")
     page.paragraph(
-        f"Factors: {tier1.ensemble.model.parameter_set}. All figures are {_N2O.total_unit}. Tier 1 counts only what added "
+        f"Factors: {tier1.ensemble.model.parameter_set}. All figures are {_N2O.total_unit}. "
+        "Tier 1 counts only what added "
         "nitrogen causes, whereas a process model gives the soil's whole flux. Measured land keeps its measured flux. "
-        "A range sets all factors to the same end of theirs at once. Indirect emissions arise off the field and are in no total above."
+        "A range sets all factors to the same end of theirs at once. "
+        "Indirect emissions arise off the field and are in no total above."
     )
     both = tables.summary_table(tier1).assign(model_t=summary["n2o_t"])
     both = both[both["area_ha"] > 0]

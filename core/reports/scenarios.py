@@ -25,8 +25,10 @@ def scenario_report(comparison: Comparison, outlines: Outlines | None, record: R
     summary, differences = difference_summary(comparison), difference_table(comparison)
     page = record.new_page("Scenarios of soil N2O emission")
     page.paragraph(
-        f"Each scenario is compared with {base.settings.scenario or 'the base'} under the {base.ensemble.model.title}, on the "
-        "same draws of soil and weather. The errors are Monte Carlo standard errors; they leave out errors of the model."
+        f"Each scenario is compared with {base.settings.scenario or 'the base'} "
+        f"under the {base.ensemble.model.title}, on the "
+        "same draws of soil and weather. "
+        "The errors are Monte Carlo standard errors; they leave out errors of the model."
     )
     headers = {
         "area_ha": "Compared (ha)",

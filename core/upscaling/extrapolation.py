@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..choices import DEFAULT_SAMPLES, DEFAULT_SEED, HETEROGENEITY, MOST_SAMPLES
 from ..engine.base import Engine
 from ..errors import InputError, listed
 from ..inputs.spread import Spread
@@ -17,10 +18,9 @@ from ..values import Array
 from .allocation import allocate, pilot_samples
 from .ensemble import Ensemble, Request, requests
 from .estimate import Estimate, from_lumped, from_measured, from_members, half_width_95, mixture
-from .sampling import HETEROGENEITY, Sampler
+from .sampling import Sampler
 from .study import LandClass, Study, classify
 
-DEFAULT_SAMPLES, MOST_SAMPLES = 60, 1_000_000
 _UNKNOWN = from_measured(Spread(math.nan))
 
 
@@ -30,7 +30,7 @@ class Settings:
     heterogeneity: str = HETEROGENEITY[0]
     samples: int = DEFAULT_SAMPLES
     precision_pct: float | None = None  # half the 95 % Monte Carlo interval of the N2O total; replaces `samples`
-    seed: int = 1
+    seed: int = DEFAULT_SEED
     gwp: str = "ar6"
 
     def __post_init__(self) -> None:

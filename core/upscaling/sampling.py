@@ -17,7 +17,6 @@ from ..values import Array
 from .copula import Copula, copula
 from .study import ClassKey
 
-HETEROGENEITY = ("both", "soil", "management", "none")
 _MOST_REPLICATES = 20
 
 

@@ -31,7 +31,7 @@ class Pools:
     """One topsoil layer of one patch. Only resistant litter has a C:N ratio that floats."""
 
     labile_c: Value = 0.0
-    resistant: Matter = Matter()  # noqa: RUF009 (frozen)
+    resistant: Matter = Matter()
     microbial_c: Value = 0.0
     humads_c: Value = 0.0
     passive_c: Value = 0.0

@@ -1,0 +1,43 @@
+"""`fluxscape:example`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputFile, QgsProcessingParameterFolderDestination
+
+from .support import parameters as p
+from .support.algorithm import PREPARE, Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Example(Algorithm):
+    ID, TITLE, GROUP = "example", "Write the example region", PREPARE
+    HELP = (
+        "Writes the maps and tables of Costa Rica's Northern Atlantic Zone, with a QGIS project that holds them. Run "
+        "'Overlay maps into land units' and 'Extrapolate fluxes to a region' on them, or compare the scenarios ACT, "
+        "ALT-I and ALT-II.\n"
+        "The soil statistics, land-use shares and annual climate are those of Plant (1999). The maps and the daily "
+        "weather are generated, and only illustrative."
+    )
+
+    def flags(self) -> Any:
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading  # a project belongs to the main thread
+
+    def declare(self) -> list[Any]:
+        return [
+            QgsProcessingParameterFolderDestination("OUTPUT", p.tr("Folder")),
+            QgsProcessingOutputFile("PROJECT", p.tr("QGIS project")),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        from pathlib import Path
+
+        from .support.example import write_example
+
+        folder = Path(self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context)).absolute()
+        project = write_example(folder, job.context, job.progress)
+        job.progress.info(f"Open {project}. Its maps and daily weather are generated, and only illustrative.")
+        return {"OUTPUT": str(folder), "PROJECT": str(project)}

@@ -1,0 +1,84 @@
+"""`fluxscape:extrapolate`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .support import parameters as p
+from .support.algorithm import REGION, Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class Extrapolate(Algorithm):
+    ID, TITLE, GROUP = "extrapolate", "Extrapolate fluxes to a region", REGION
+    HELP = (
+        "Groups land units into classes, samples each class's soil and management, runs the model for every member "
+        "and weights the class means by area.\n"
+        "The flux layer gives kg N/ha/yr of N2O and NO with their spread among fields and their Monte Carlo error. "
+        "The summary gives t N/yr by land use. Masked land has no estimate and is drawn in grey.\n"
+        "With a precision, members go to the classes that matter most until the 95 % Monte Carlo interval of the "
+        "N2O total is within that percentage of it."
+    )
+
+    def declare(self) -> list[Any]:
+        return [
+            *p.region("Scenario"),
+            p.number("PRECISION", "Precision of the N2O total (%), in place of members per class", None, 0.05, 100.0),
+            p.sink("OUTPUT", "N2O flux", optional=False),
+            p.sink("SUMMARY", "Totals by land use"),
+            p.report(),
+            p.sink("ERROR_MAP", "Aggregation error", by_default=False),
+            p.sink("CLASSES", "Results by class", by_default=False),
+            p.sink("CONCENTRATION", "Concentration of the total", by_default=False),
+            p.sink("MEMBERS", "Members' inputs and fluxes", by_default=False),
+            *p.numbers(
+                N2O_T="Regional total (t N2O-N/yr)",
+                N2O_T_SE="Its Monte Carlo standard error (t N2O-N/yr)",
+                NO_T="Regional total (t NO-N/yr)",
+                NO_T_SE="Its Monte Carlo standard error (t NO-N/yr)",
+                CO2E_T="The N2O as CO2 equivalents (t/yr)",
+                MEMBERS_RUN="Members simulated",
+            ),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        from ..core.models.tier1 import Tier1Model
+        from ..core.reports import regional
+        from ..core.upscaling import tables
+        from ..core.upscaling.extrapolation import extrapolate, with_model
+        from ..core.upscaling.labels import RESULT_LABELS
+        from .support.geometry import outlines
+        from .support.layers import Layer, extended, or_none
+        from .support.region import read_region, read_settings, with_stamp
+        from .support.styles import Look
+
+        progress, outputs = job.progress, job.outputs
+        settings, region = read_settings(job, precision_pct=job.optional_number("PRECISION")), read_region(job)
+        with progress.stage(0.02, 0.9):
+            result = extrapolate(region.study, job.model(), job.engine(), settings)
+
+        units, summary = tables.unit_table(result), tables.summary_table(result)
+        layer = extended(region.layer, with_stamp(units, result, job))
+        outputs.add_layer("OUTPUT", layer, Look(RESULT_LABELS, "n2o_mean", regional.flux_legend(units, result)))
+        outputs.add_layer("ERROR_MAP", layer, Look(RESULT_LABELS, "n2o_aggerr", regional.error_legend(units)))
+        for name, table in (
+            ("SUMMARY", tables.summary_table),
+            ("CLASSES", tables.class_table),
+            ("CONCENTRATION", tables.concentration_table),
+            ("MEMBERS", tables.member_table),
+        ):
+            if outputs.wanted(name):
+                outputs.add_layer(name, Layer(with_stamp(table(result), result, job)), Look(RESULT_LABELS))
+        if outputs.wanted("REPORT"):
+            with progress.stage(0.9, 0.95):
+                tier1 = with_model(result, Tier1Model(job.choice("TIER1_FACTORS")))
+            outputs.add_page(
+                "REPORT", regional.regional_report(result, tier1, outlines(region.layer, progress), job.record)
+            )
+
+        total = summary.iloc[-1]
+        progress.info(regional.headline(total, settings.gwp))
+        totals = {name.upper(): or_none(total[name]) for name in ("n2o_t", "n2o_t_se", "no_t", "no_t_se", "co2e_t")}
+        return {**totals, "MEMBERS_RUN": result.members_run}

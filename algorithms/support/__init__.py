@@ -1,0 +1,1 @@
+"""What the algorithms need of QGIS: parameters, tables, geometry, outputs and styles."""

@@ -1,0 +1,86 @@
+"""What all algorithms share: their names, how errors reach the user, and writing outputs only on success."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition, QgsVectorLayer
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import Cancelled, FluxscapeError
+from .parameters import named_text_file, tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+ICON = str(Path(__file__).resolve().parents[2] / "resources" / "icons" / "fluxscape.svg")
+PREPARE, SITE, REGION = ("prepare", "1. Prepare"), ("site", "2. One site"), ("region", "3. A region")
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[tuple[str, str]]
+    HELP: ClassVar[str]
+
+    def declare(self) -> list[Any]:
+        """Parameters, then numeric outputs."""
+        raise NotImplementedError
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        """Hands tables and reports to `job.outputs`, and returns the other results."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return self.GROUP[0]
+
+    def group(self) -> str:
+        return tr(self.GROUP[1])
+
+    def shortHelpString(self) -> str:
+        return tr(self.HELP)
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for each in self.declare():
+            if isinstance(each, QgsProcessingOutputDefinition):
+                self.addOutput(each)
+            else:
+                self.addParameter(each)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Lets text tables through, which QGIS rejects unless it can open them itself."""
+        checked, stand_in = dict(parameters), QgsVectorLayer("None", "table", "memory")
+        for definition in self.parameterDefinitions():
+            if definition.metadata().get("table") and named_text_file(parameters.get(definition.name())):
+                checked[definition.name()] = stand_in
+        return super().checkParameterValues(checked, context)
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        try:
+            from .job import Job
+        except ImportError as error:
+            raise QgsProcessingException(f"Fluxscape needs NumPy, SciPy, pandas and Matplotlib: {error}.") from None
+        try:
+            job = Job(self, parameters, context, feedback)
+            results = self.perform(job)
+            return {**job.outputs.write(), **results}
+        except Cancelled as error:
+            job.progress.info(str(error))
+            return {}
+        except FluxscapeError as error:
+            message = str(error)
+        # Raised out here, QGIS shows the message alone rather than a chain of tracebacks.
+        raise QgsProcessingException(message)

@@ -1,0 +1,180 @@
+"""Collects an algorithm's outputs and writes them together: files appear whole, or not at all."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessing,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from ...core.errors import FluxscapeError, InputError
+from ...core.progress import Progress
+from .layers import Layer, features_of, fields_of
+from .styles import Look, save_look, show_look_on_load
+
+_PROVIDER_PREFIX = re.compile(r"[A-Za-z_]{3,}:")
+_RUN_AS_FORMULAS = (".csv", ".tsv", ".ods")
+_STALE_COMPANIONS = {".shp": (".qix", ".sbn", ".sbx", ".prj"), ".csv": (".csvt",)}
+
+
+class Outputs:
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, progress: Progress, inputs: Iterable[str]
+    ) -> None:
+        self._algorithm, self._parameters, self._context, self._progress = algorithm, parameters, context, progress
+        self._layers: dict[str, tuple[Layer, Look]] = {}
+        self._pages: dict[str, str] = {}
+        self._check_destinations(inputs)
+
+    def _destination(self, name: str) -> str:
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(self._context.expressionContext())[0]
+        return os.fspath(value) if isinstance(value, (str, os.PathLike)) else ""
+
+    def _file(self, name: str) -> Path | None:
+        """None for a temporary layer or a database table, which QGIS writes itself."""
+        destination = self._destination(name)
+        if destination in ("", QgsProcessing.TEMPORARY_OUTPUT) or _PROVIDER_PREFIX.match(destination):
+            return None
+        path, definition = Path(destination).absolute(), self._algorithm.parameterDefinition(name)
+        if definition.type() == "sink" and not QgsVectorFileWriter.driverForExtension(path.suffix or "?"):
+            return path.with_name(f"{path.name}.gpkg")
+        return path
+
+    def _check_destinations(self, inputs: Iterable[str]) -> None:
+        """Before the work starts, so that none of it is wasted."""
+        used = {
+            Path(source.split("|")[0]).resolve(): "an input"
+            for source in inputs
+            if os.path.isfile(source.split("|")[0])
+        }
+        for definition in self._algorithm.destinationParameterDefinitions():
+            name, path = definition.name(), self._file(definition.name())
+            if path is None or definition.type() == "folderDestination":
+                continue
+            if path.resolve() in used:
+                raise InputError(f"{name} would overwrite '{path.name}', which is also {used[path.resolve()]}.")
+            used[path.resolve()] = name
+            folder = next(parent for parent in path.parents if parent.exists())
+            if path.is_dir() or not folder.is_dir() or not os.access(path if path.exists() else folder, os.W_OK):
+                raise InputError(f"{name} cannot be written to '{path}'.")
+
+    def wanted(self, name: str) -> bool:
+        return bool(self._destination(name))
+
+    def add_layer(self, name: str, layer: Layer, look: Look) -> None:
+        if self.wanted(name):
+            self._layers[name] = layer, look
+
+    def add_page(self, name: str, html: str) -> None:
+        self._pages[name] = html
+
+    def write(self) -> dict[str, str]:
+        results, staged = {}, []
+        try:
+            with ExitStack() as cleanup:
+                for name in (*self._pages, *self._layers):
+                    path = self._file(name)
+                    if path is None and name in self._pages:
+                        path = Path(self._algorithm.parameterAsFileOutput(self._parameters, name, self._context))
+                    if path is not None:
+                        staged.append((stage(path.parent, cleanup) / path.name, path))
+                        self._write_file(name, staged[-1][0])
+                        results[name] = str(path)
+                self._progress.check()
+                results.update({name: self._write_sink(name) for name in self._layers if name not in results})
+                for written, path in staged:
+                    publish(written.parent, path.parent)
+        except OSError as error:
+            raise FluxscapeError(f"An output cannot be written: {error}.") from error
+        for name, (_, look) in self._layers.items():
+            self._announce(name, results[name], look)
+        return results
+
+    def _write_file(self, name: str, path: Path) -> None:
+        if name in self._pages:
+            path.write_text(self._pages[name], encoding="utf-8", errors="replace")
+        else:
+            write_layer(*self._layers[name], path, self._context, self._progress)
+
+    def _write_sink(self, name: str) -> str:
+        layer, look = self._layers[name]
+        sink, destination = self._algorithm.parameterAsSink(
+            self._parameters, name, self._context, fields_of(layer), layer.geometry_type, layer.crs
+        )
+        if sink is None or not sink.addFeatures(list(features_of(layer)), QgsFeatureSink.Flag.FastInsert):
+            raise FluxscapeError(f"{name} cannot be written to '{destination}'.")
+        del sink  # closes it
+        written = QgsProcessingUtils.mapLayerFromString(destination, self._context)
+        if written is not None:
+            look.apply(written)
+            if written.providerType() == "ogr":
+                save_look(written)
+        return destination
+
+    def _announce(self, name: str, destination: str, look: Look) -> None:
+        value = self._parameters.get(name)
+        if self._file(name) and isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+            title = value.destinationName or self._algorithm.parameterDefinition(name).description()
+            details = self._context.LayerDetails(title, value.destinationProject, name)
+            self._context.addLayerToLoadOnCompletion(destination, details)
+        if self._context.willLoadLayerOnCompletion(destination):
+            show_look_on_load(self._context.layerToLoadOnCompletionDetails(destination), look)
+
+
+def stage(folder: Path, cleanup: ExitStack) -> Path:
+    """A hidden folder on the same disk, so that moving its files into place cannot fail halfway through one."""
+    folder.mkdir(parents=True, exist_ok=True)
+    return Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix=".fluxscape-", dir=folder)))
+
+
+def publish(staged: Path, folder: Path) -> None:
+    files = sorted(staged.iterdir())
+    for file in files:
+        stale = [file.stem + suffix for suffix in _STALE_COMPANIONS.get(file.suffix.lower(), ())]
+        os.replace(file, folder / file.name)
+        # An earlier file's index or journal would be applied to the new one.
+        for name in {*stale, f"{file.name}-wal", f"{file.name}-shm"} - {each.name for each in files}:
+            (folder / name).unlink(missing_ok=True)
+
+
+def write_layer(layer: Layer, look: Look, path: Path, context: Any, progress: Progress) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding = QgsVectorFileWriter.driverForExtension(path.suffix), "UTF-8"
+    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
+    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+    writer = QgsVectorFileWriter.create(
+        str(path), fields_of(layer), layer.geometry_type, layer.crs, context.transformContext(), options
+    )
+    try:
+        for feature in features_of(layer, path.suffix.lower() in _RUN_AS_FORMULAS):
+            progress.check()
+            if not writer.addFeature(feature):
+                break
+        if writer.hasError():
+            raise FluxscapeError(f"'{path.name}' cannot be written: {writer.errorMessage()}")
+    finally:
+        del writer  # closes it
+    written = QgsVectorLayer(str(path), path.stem, "ogr")
+    # Some drivers report a full disk only by what is missing afterwards.
+    if len(layer.table) and (not written.isValid() or 0 <= written.featureCount() < len(layer.table)):
+        raise FluxscapeError(f"'{path.name}' was not written whole. Is the disk full?")
+    if written.isSpatial() or path.suffix.lower() == ".gpkg":
+        look.apply(written)
+        save_look(written)

@@ -1,0 +1,113 @@
+"""Short ways to declare parameters, and those that several algorithms share."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ...core import choices
+
+POLYGONS, ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorPolygon, QgsProcessing.SourceType.TypeVectorAnyGeometry
+ANY_TABLE = QgsProcessing.SourceType.TypeVector
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("Fluxscape", text)
+
+
+def named_text_file(value: Any) -> str | None:
+    """The path, if a parameter's value names a delimited text file."""
+    path = os.fspath(value) if isinstance(value, (str, os.PathLike)) else ""
+    return path if path.lower().endswith(choices.TEXT_SUFFIXES) and os.path.isfile(path) else None
+
+
+def advanced(parameter: Any) -> Any:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def layer(name: str, label: str, kind: Any = POLYGONS, optional: bool = False) -> Any:
+    return QgsProcessingParameterFeatureSource(name, tr(label), [kind], optional=optional)
+
+
+def table(name: str, label: str, optional: bool = False) -> Any:
+    parameter = layer(name, label, ANY_TABLE, optional)
+    parameter.setMetadata({"table": True})
+    return parameter
+
+
+def field(name: str, label: str, parent: str, optional: bool = False) -> Any:
+    return QgsProcessingParameterField(name, tr(label), parentLayerParameterName=parent, optional=optional)
+
+
+def text(name: str, label: str) -> Any:
+    return QgsProcessingParameterString(name, tr(label), optional=True)
+
+
+def choice(name: str, label: str, options: Iterable[str]) -> Any:
+    names = list(options)
+    return QgsProcessingParameterEnum(name, tr(label), names, defaultValue=names[0], usesStaticStrings=True)
+
+
+def number(name: str, label: str, default: float | None, low: float, high: float, required: bool = False) -> Any:
+    """A whole number if its bounds are; optional if it has no default."""
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if isinstance(low, int) and isinstance(high, int) else kinds.Double
+    return QgsProcessingParameterNumber(name, tr(label), kind, default, default is None and not required, low, high)
+
+
+def sink(name: str, label: str, kind: Any = ANY_TABLE, optional: bool = True, by_default: bool = True) -> Any:
+    return QgsProcessingParameterFeatureSink(name, tr(label), kind, optional=optional, createByDefault=by_default)
+
+
+def report() -> Any:
+    return QgsProcessingParameterFileDestination("REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True)
+
+
+def numbers(**labels: str) -> list[Any]:
+    return [QgsProcessingOutputNumber(name, tr(label)) for name, label in labels.items()]
+
+
+def field_tables() -> list[Any]:
+    return [
+        table("SOILS", "Soils table"),
+        table("MANAGEMENT", "Management table"),
+        table("WEATHER", "Daily weather table"),
+    ]
+
+
+def model() -> list[Any]:
+    return [
+        choice("MODEL", "Model", choices.MODELS),
+        advanced(choice("TIER1_FACTORS", "IPCC Tier 1 factors", choices.TIER1_FACTORS)),
+        advanced(choice("ENGINE", "Engine", choices.ENGINES)),
+    ]
+
+
+def region(scenario_label: str) -> list[Any]:
+    return [
+        table("LAND_UNITS", "Land units"),
+        *field_tables(),
+        table("CORRELATIONS", "Correlations table", optional=True),
+        text("SCENARIO", scenario_label),
+        *model(),
+        choice("HETEROGENEITY", "What varies within a class", choices.HETEROGENEITY),
+        number("SAMPLES", "Members per class", choices.DEFAULT_SAMPLES, 2, choices.MOST_SAMPLES),
+        advanced(number("SEED", "Random seed", choices.DEFAULT_SEED, 0, 2**31 - 1)),
+        advanced(choice("GWP", "Global warming potential", choices.GWP)),
+    ]

@@ -1,0 +1,59 @@
+"""The regional result columns, declared once for field aliases and the reference."""
+
+from __future__ import annotations
+
+from ..models.gases import GASES
+
+_PER_GAS = {
+    "mean": "Expected flux ({flux})",
+    "sd": "Standard deviation among fields ({flux})",
+    "p05": "5th percentile of fields ({flux})",
+    "p95": "95th percentile of fields ({flux})",
+    "se": "Monte Carlo standard error ({flux})",
+    "lumped": "Flux of the mean soil and management ({flux})",
+    "aggerr": "Aggregation error of {gas}: lumped minus expected (% of expected)",
+    "yr_sd": "Standard deviation between weather years ({flux})",
+    "t": "Total ({total})",
+    "t_se": "Monte Carlo standard error of the total ({total})",
+    "t_ci95": "Half the 95 % Monte Carlo interval of the total ({total})",
+    "t_sd": "Spread among fields, summed over classes ({total})",
+    "t_yrsd": "Standard deviation of the total between weather years ({total})",
+    "t_lump": "Lumped total ({total})",
+    "base": "Expected flux in the base ({flux})",
+    "diff": "Scenario minus base ({flux})",
+    "dif_se": "Monte Carlo standard error of the difference ({flux})",
+    "base_t": "Total in the base ({total})",
+    "diff_t": "Total difference ({total})",
+    "dt_se": "Monte Carlo standard error of the total difference ({total})",
+}
+_TIER1 = {
+    "n2o_low": "Direct, lowest Tier 1 factors",
+    "n2o_high": "Direct, highest Tier 1 factors",
+    "ind_mean": "Indirect, Tier 1",
+    "ind_low": "Indirect, lowest Tier 1 factors",
+    "ind_high": "Indirect, highest Tier 1 factors",
+}
+RESULT_LABELS = {
+    **{
+        f"{name}_{statistic}": label.format(gas=gas.label, flux=gas.flux_unit, total=gas.total_unit)
+        for name, gas in GASES.items()
+        for statistic, label in _PER_GAS.items()
+    },
+    **{name: f"{label} ({GASES['n2o'].flux_unit})" for name, label in _TIER1.items()},
+    **{f"{name}_t": f"{label} ({GASES['n2o'].total_unit})" for name, label in _TIER1.items()},
+    **{name: f"A member's flux in its year ({gas.flux_unit})" for name, gas in GASES.items()},
+    "co2e_t": "The N2O as CO2 equivalents (t CO2e/yr)",
+    "co2e_dt": "The N2O difference as CO2 equivalents (t CO2e/yr)",
+    "masked_ha": "Masked area (ha)",
+    "masked_by": "Masked by soil or by land use",
+    "members": "Members sampled",
+    "weight": "A member's share of its class",
+    "flux_pct": "Share of the N2O-N total (%)",
+    "classes": "Classes needed for that share",
+    "class_pct": "Share of all classes (%)",
+    "area_pct": "Share of the estimated area (%)",
+    "param_set": "Parameter set",
+    "heterogen": "Heterogeneity",
+    "gwp": "Global warming potential used",
+    "version": "Fluxscape version",
+}

@@ -1,0 +1,51 @@
+"""Adds the flux layer to the example's project and draws it, with its saved style, as a PNG."""
+
+import sys
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsPrintLayout,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+
+def draw(folder: Path) -> None:
+    project = QgsProject.instance()
+    project.read(str(folder / "example.qgz"))
+    flux = QgsVectorLayer(str(folder / "flux.gpkg"), "N2O flux (illustrative)", "ogr")
+    project.addMapLayer(flux, False)
+    project.layerTreeRoot().insertLayer(0, flux)
+    project.write()
+
+    layout = QgsPrintLayout(project)
+    layout.initializeDefaults()
+    picture, legend, title = QgsLayoutItemMap(layout), QgsLayoutItemLegend(layout), QgsLayoutItemLabel(layout)
+    picture.setRect(0, 0, 200, 185)
+    picture.setPos(8, 18)
+    picture.setLayers([flux])
+    picture.zoomToExtent(flux.extent())
+    legend.setAutoUpdateModel(False)
+    legend.model().rootGroup().clear()
+    legend.model().rootGroup().addLayer(flux)
+    legend.setPos(212, 30)
+    title.setText(project.title())
+    title.setRect(0, 0, 270, 10)
+    title.setPos(10, 8)
+    for item in (picture, legend, title):
+        layout.addLayoutItem(item)
+    exporter = QgsLayoutExporter(layout)
+    if not exporter.renderPageToImage(0, dpi=100).save(str(folder / "flux.png")):
+        sys.exit("The map could not be written.")
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    draw(Path(sys.argv[1]).resolve())
+    QgsProject.instance().clear()
