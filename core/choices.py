@@ -11,5 +11,5 @@ GWP = {"ar6": 273.0, "ar5": 265.0, "ar4": 298.0}  # of N2O over 100 years, by IP
 OPTION_SYSTEMS = ("natural_pasture", "grass_legume_pasture", "fertilized_pasture", "banana")
 APPROACHES = ("target", "descriptive")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-DEFAULT_SAMPLES, MOST_SAMPLES = 60, 1_000_000
+DEFAULT_SAMPLES, MOST_SAMPLES = 40, 1_000_000
 DEFAULT_SEED = 1

@@ -51,10 +51,8 @@ def weighted(values: Iterable[Value], weights: Iterable[Value]) -> Value:
 
 
 def map_values(function: Callable[..., Any], record: Record, *others: Any) -> Record:
-    """Apply `function` to every value of nested dataclasses and tuples of one shape. None stays None."""
+    """Apply `function` to every value of nested dataclasses and tuples of one shape."""
     node: Any = record
-    if node is None:
-        return record
     if isinstance(node, tuple):
         mapped: Any = tuple(map_values(function, *parts) for parts in zip(node, *others))
         return mapped

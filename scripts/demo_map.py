@@ -9,10 +9,12 @@ from qgis.core import (
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
+    QgsLayoutPoint,
     QgsPrintLayout,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QRectF
 
 
 def draw(folder: Path) -> None:
@@ -26,17 +28,15 @@ def draw(folder: Path) -> None:
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     picture, legend, title = QgsLayoutItemMap(layout), QgsLayoutItemLegend(layout), QgsLayoutItemLabel(layout)
-    picture.setRect(0, 0, 200, 185)
-    picture.setPos(8, 18)
+    picture.attemptSetSceneRect(QRectF(8, 18, 200, 185))
     picture.setLayers([flux])
     picture.zoomToExtent(flux.extent())
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().clear()
     legend.model().rootGroup().addLayer(flux)
-    legend.setPos(212, 30)
+    legend.attemptMove(QgsLayoutPoint(212, 30))
     title.setText(project.title())
-    title.setRect(0, 0, 270, 10)
-    title.setPos(10, 8)
+    title.attemptSetSceneRect(QRectF(10, 8, 270, 10))
     for item in (picture, legend, title):
         layout.addLayoutItem(item)
     exporter = QgsLayoutExporter(layout)

@@ -95,7 +95,8 @@ def _ages(land_use: CodedMap, field: str, progress: Progress) -> list[float]:
 def _account(prefix: str, title: str, cleaned: CleanMap, shared_ha: float, progress: Progress) -> dict[str, float]:
     alone_ha = max(cleaned.usable_ha - shared_ha, 0.0)
     progress.info(
-        f"The {title} has {cleaned.input_ha:,.2f} ha of polygons: {shared_ha:,.2f} on both maps, {alone_ha:,.2f} on this "
+        f"The {title} has {cleaned.input_ha:,.2f} ha of polygons: {shared_ha:,.2f} on both maps, "
+        f"{alone_ha:,.2f} on this "
         f"one only, {cleaned.overlap_ha:,.2f} in overlaps and {cleaned.uncoded_ha:,.2f} without a code."
     )
     for noticeable, problem in (

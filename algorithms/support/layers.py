@@ -48,7 +48,7 @@ class Layer:
         return self.table[matches[0]]
 
 
-def _python_value(value: Any) -> Any:
+def python_value(value: Any) -> Any:
     if isinstance(value, (QVariant, QDate, QDateTime, QTime)):
         if value.isNull():
             return None
@@ -65,7 +65,7 @@ def read_layer(source: Any, geometry: bool, progress: Progress) -> Layer:
     rows, geometries = [], []
     for feature in source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks):
         progress.check()
-        rows.append([_python_value(value) for value in feature.attributes()])
+        rows.append([python_value(value) for value in feature.attributes()])
         if geometry:
             geometries.append(feature.geometry())
     fields = {each.name(): QgsField(each) for each in source.fields()}

@@ -30,10 +30,9 @@ class Region:
 
 def read_region(job: Job) -> Region:
     layer = job.table_layer("LAND_UNITS", LAND_UNITS.names, geometry=True)
-    tables = [
-        job.table(name, spec) for name, spec in (("SOILS", SOILS), ("MANAGEMENT", MANAGEMENT), ("WEATHER", WEATHER))
-    ]
-    study = read_study(layer.table, *tables, job.optional_table("CORRELATIONS", CORRELATIONS), job.progress)
+    soils, management = job.table("SOILS", SOILS), job.table("MANAGEMENT", MANAGEMENT)
+    weather, correlations = job.table("WEATHER", WEATHER), job.optional_table("CORRELATIONS", CORRELATIONS)
+    study = read_study(layer.table, soils, management, weather, correlations, job.progress)
     units = study.units
     if layer.geometries and layer.crs.isValid():
         if units["latitude"].hasnans:

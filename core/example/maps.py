@@ -54,9 +54,9 @@ def grids() -> Grids:
     inside = remoteness <= np.sort(remoteness, axis=None)[_CELLS - 1]
     soil, land_use = np.full((2, _SIDE, _SIDE), "", object)
     _share_out(soil, inside, 1.2 * (south - east) + hills(7), _SOIL_SHARES)
-    settlement = south + hills(4)
     for code, shares in _LAND_USE_SHARES.items():
-        _share_out(land_use, soil == code, settlement, shares)
+        for use, share in shares.items():
+            _share_out(land_use, (soil == code) & (land_use == ""), hills(3), {use: share, "": 1.0})
     return Grids(soil, land_use, float(np.sqrt(AREA_HA * 1e4 / _CELLS)))
 
 

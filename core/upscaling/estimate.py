@@ -15,6 +15,7 @@ from ..values import Array
 from .sampling import replicate_of
 
 _ENOUGH_TO_SEE_YEARS = 8  # members
+_SKEW_WIDENING = 1.96 * (1.96**4 + 2 * 1.96**2 - 3) / 18
 _MEASURED_POINTS = (np.arange(400) + 0.5) / 400
 
 
@@ -35,10 +36,6 @@ class Estimate:
     @cached_property
     def se(self) -> float:
         return math.sqrt((self.replicate_errors**2).sum() + (self.year_errors**2).sum())
-
-    @property
-    def degrees_of_freedom(self) -> int:
-        return max(len(self.replicate_errors) - 1, 1)
 
     @property
     def year_sd(self) -> float:
@@ -82,8 +79,9 @@ def from_members(fluxes: Array, year_positions: Array, lumped_by_year: Array) ->
     values = fluxes / (1.0 + response * drawn)
 
     replicate = replicate_of(samples)
-    sums, sizes = np.bincount(replicate, values), np.bincount(replicate)
-    replicate_errors = (sums - sizes * values.mean()) / samples * math.sqrt(len(sizes) / (len(sizes) - 1))
+    residuals = fluxes - mean * response * drawn  # keeps the interplay of field and year, which does not cancel
+    sums, sizes = np.bincount(replicate, residuals), np.bincount(replicate)
+    replicate_errors = (sums - sizes * residuals.mean()) / samples * math.sqrt(len(sizes) / (len(sizes) - 1))
     extra = samples % years
     year_errors = mean * response * anomalies * math.sqrt(extra * (years - extra) / max(years - 1, 1) / years) / samples
     variance = float(values.var() + (replicate_errors**2).sum())
@@ -112,10 +110,15 @@ def mixture(parts: Sequence[Estimate], shares: Sequence[float]) -> Estimate:
     )
 
 
-def half_width_95(errors: Array, degrees_of_freedom: Array) -> float:
-    """Of the interval for a sum of independent estimates, with Welch's degrees of freedom."""
-    variance = (errors**2).sum()
-    if not variance > 0:
-        return float(variance)
-    shares = errors**2 / variance
-    return float(stdtrit(1 / (shares**2 / degrees_of_freedom).sum(), 0.975) * math.sqrt(variance))
+def half_width_95(estimates: Sequence[Estimate], weights: Array) -> float:
+    """Of the interval for a weighted sum of independent estimates.
+
+    Student's t with Welch's degrees of freedom, widened by the Edgeworth term for skewed replicates.
+    """
+    errors = weights * [estimate.se for estimate in estimates]
+    scale = math.sqrt((errors**2).sum())
+    if not scale > 0:
+        return scale
+    degrees_of_freedom = 1 / ((errors / scale) ** 4 / [max(len(e.replicate_errors) - 1, 1) for e in estimates]).sum()
+    skewness = sum(((weight / scale * e.replicate_errors) ** 3).sum() for e, weight in zip(estimates, weights))
+    return float((stdtrit(degrees_of_freedom, 0.975) + _SKEW_WIDENING * skewness**2) * scale)

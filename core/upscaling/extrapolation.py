@@ -141,8 +141,7 @@ def _run(ensemble: Ensemble, runs: Sequence[ClassRun], samples: Sequence[int]) -
 
 def precision_pct(runs: Sequence[ClassRun]) -> float:
     """Half the 95 % Monte Carlo interval of the N2O total, as a share of it."""
-    errors = np.array([run.land.area_ha * run["n2o"].se for run in runs])
-    half_width = half_width_95(errors, np.array([run["n2o"].degrees_of_freedom for run in runs]))
+    half_width = half_width_95([run["n2o"] for run in runs], np.array([run.land.area_ha for run in runs]))
     total = abs(math.fsum(run.land.area_ha * run["n2o"].mean for run in runs))
     return 100 * half_width / max(total, 1e-9)
 

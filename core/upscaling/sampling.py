@@ -13,16 +13,20 @@ import numpy as np
 from ..inputs.fields import Columns, Place, fields, mean_management, mean_soil
 from ..inputs.management import NUMBERS, Option
 from ..progress import Progress
-from ..values import Array
+from ..values import Array, Value
 from .copula import Copula, copula
 from .study import ClassKey
 
-_MOST_REPLICATES = 20
+_MOST_REPLICATES = 32
+
+
+def replicates(samples: Value) -> Value:
+    return np.clip(samples // 2, 2, _MOST_REPLICATES)
 
 
 def replicate_of(samples: int) -> Array:
     """The replicate that each member belongs to."""
-    return np.arange(samples) * min(_MOST_REPLICATES, max(samples // 2, 2)) // samples
+    return np.arange(samples) * replicates(samples) // samples
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,7 @@ def _totals(runs: Sequence[ClassRun], gas: str) -> dict[str, float]:
         "t": total,
         "t_se": math.sqrt(math.fsum(errors**2)),
         "t_sd": math.sqrt(math.fsum(kilohectares**2 * [flux.variance for flux in fluxes])),  # Reiners et al. Eq. 4
-        "t_ci95": half_width_95(errors, np.array([flux.degrees_of_freedom for flux in fluxes])),
+        "t_ci95": half_width_95(fluxes, kilohectares),
         "t_yrsd": float(by_year.std()) if len(by_year) > 1 else math.nan,
         "t_lump": lumped,
         "aggerr": aggregation_error_pct(lumped, total),

@@ -23,6 +23,7 @@ FITTED = {
         "nitrate_half_saturation",
         "no_half_saturation",
         "n2o_half_saturation",
+        "nitrification_n2o",
         "nitrification_no",
         "compaction",
         "matrix_flow",

@@ -35,13 +35,12 @@ def henry_ratio(temp_c: Value) -> Value:
 
 def volatilize(top: Pools, conditions: Value, temp_c: Value, water_mm: Value, site: Site) -> tuple[Pools, SoilFluxes]:
     """Hydrolysis raises the pH of the top layer, and with it the loss of ammonia."""
-    urea = 0.0 if top.urea is None else top.urea
-    hydrolysed = np.minimum(urea, urea * (_HYDROLYSIS_RATE * conditions) + _TRACE_KG_N)
+    hydrolysed = np.minimum(top.urea, top.urea * (_HYDROLYSIS_RATE * conditions) + _TRACE_KG_N)
     ph = site.soil.ph + np.maximum(_HYDROLYSIS_PH - site.soil.ph, 0.0) * saturating(hydrolysed, _HALF_ALKALINE_KG_N)
     transfer_mm = 1000.0 * site.p.ammonia_transfer * (1.0 - adsorbed_share(site.soil.clay_pct))
     ammonium = top.ammonium + hydrolysed
     lost = ammonium * saturating(transfer_mm * henry_ratio(temp_c) * ammonia_share(ph, temp_c), water_mm)
-    return replace(top, urea=urea - hydrolysed, ammonium=ammonium - lost), SoilFluxes(nh3=lost)
+    return replace(top, urea=top.urea - hydrolysed, ammonium=ammonium - lost), SoilFluxes(nh3=lost)
 
 
 def nitrifier_warmth(temp_c: Value) -> Value:
@@ -57,12 +56,15 @@ def nitrifier_ph_factor(ph: Value) -> Value:
 
 
 def nitrify(pools: Pools, temp_c: Value, wfps: Value, oxygen: Value, site: Site) -> tuple[Pools, SoilFluxes]:
-    """First order in free ammonium, in the aerated part of the soil. The leak is N2O when wet and NO when dry."""
+    """First order in free ammonium, in the aerated part of the soil.
+
+    A fixed share leaks as N2O, as in DayCent; the share of NO rises in warm, dry soil.
+    """
     p, warmth = site.p, nitrifier_warmth(temp_c)
     potential = p.nitrification_rate * (1.0 - adsorbed_share(site.soil.clay_pct)) * nitrifier_ph_factor(site.soil.ph)
     rate = potential * warmth * ramp(wfps, 0.02, 0.3) * oxygen
     nitrified = pools.ammonium * saturating(rate, 1.0)
-    n2o = nitrified * (p.nitrification_n2o * warmth * wfps)
+    n2o = nitrified * p.nitrification_n2o
     no = nitrified * (p.nitrification_no * warmth * ramp(wfps, 1.0, 0.5))
     after = replace(pools, ammonium=pools.ammonium - nitrified, nitrate=pools.nitrate + (nitrified - n2o - no))
     return after, SoilFluxes(nitrified=nitrified, n2o_nitrification=n2o, no=no)

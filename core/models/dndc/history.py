@@ -46,7 +46,9 @@ class Fields:
         self.calendars, self.calendar_row = calendar_rows(inputs)
         p = from_columns(DndcParameters, inputs)
         self.site = Site(
-            *(from_columns(record, inputs) for record in (Soil, Practice, Vegetation)),
+            from_columns(Soil, inputs),
+            from_columns(Practice, inputs),
+            from_columns(Vegetation, inputs),
             p,
             mean_temp_c=np.array([members.weather[code].mean_temp_c for code in inputs["station"]]),
             humads_decay=(p.slowest_humads_decay,) * TOPSOIL,

@@ -30,9 +30,7 @@ class DndcParameters:
     matrix_flow: Value = constant("Most drainage that meets nitrate in aggregated soil", "mm/day", 12.0, 5.0, 100.0)
     compaction: Value = constant("Share of the large pores that trampling closes", "", 0.4, 0.05, 0.7)
     nitrification_rate: Value = constant("Nitrification of free ammonium", "1/day", 0.3, 0.2, 2.0, _ORCHIDEE)
-    nitrification_n2o: Value = constant(
-        "N2O per unit nitrified in wet soil at the optimum temperature", "", 0.02, 0.0006, 0.02, "DayCent 4.5"
-    )
+    nitrification_n2o: Value = constant("N2O per unit nitrified", "", 0.005, 0.0006, 0.02, "DNDC and DayCent")
     nitrification_no: Value = constant(
         "NO per unit nitrified in dry soil at the optimum temperature", "", 0.015, 0.0025, 0.06, _ORCHIDEE
     )

@@ -36,7 +36,7 @@ class Pools:
     humads_c: Value = 0.0
     passive_c: Value = 0.0
     dissolved_c: Value = 0.0
-    urea: Value | None = None  # in the top layer only
+    urea: Value = 0.0  # in the top layer only
     ammonium: Value = 0.0
     nitrate: Value = 0.0
     nitrite: Value = 0.0
@@ -51,7 +51,7 @@ class Pools:
 
     @property
     def mineral_n(self) -> Value:
-        return (0.0 if self.urea is None else self.urea) + self.ammonium + self.nitrate + self.nitrite + self.n2o
+        return self.urea + self.ammonium + self.nitrate + self.nitrite + self.n2o
 
 
 Column = tuple[Pools, ...]

@@ -43,12 +43,12 @@ def _measured_humus(site: Site) -> tuple[Layers, Layers]:
 
 
 def _first_guess(site: Site, day: Day) -> State:
-    top, *below = (Pools(humads_c=h, passive_c=c, ammonium=2.0, nitrate=5.0) for h, c in zip(*_measured_humus(site)))
+    column = tuple(Pools(humads_c=h, passive_c=c, ammonium=2.0, nitrate=5.0) for h, c in zip(*_measured_humus(site)))
     return State(
         at_field_capacity(ground(site)),
         Plant(Matter(), Matter(), 0.0, development=1.0 - 0.7 * site.vegetation.annual, standing=1.0),
         Matter(),
-        ((replace(top, urea=0.0), *below),) * len(day.patches(site)),
+        (column,) * len(day.patches(site)),
         (5.0,) * (len(THICKNESS_MM) - TOPSOIL),
         (site.p.resting_activity,) * TOPSOIL,
     )

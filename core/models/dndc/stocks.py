@@ -22,7 +22,7 @@ class Stocks:
 
 def stocks(state: State, site: Site, day: Day) -> Stocks:
     column = field_mean(state.columns, day.patches(site))
-    pools = map_values(lambda *layers: sum(each for each in layers if each is not None), *column)
+    pools = map_values(lambda *layers: sum(layers), *column)
     plant = state.plant
     return Stocks(
         state.physics.snow_mm + sum(state.physics.water_mm),

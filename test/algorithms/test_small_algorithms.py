@@ -1,0 +1,45 @@
+import datetime
+from pathlib import Path
+
+import pytest
+from in_qgis import process, rows_of
+from qgis.core import QgsProcessingException
+
+
+@pytest.mark.parametrize("model", ["dndc", "tier1"])
+def test_simulate_site(tables, tmp_path, model):
+    (tmp_path / "events.csv").write_text("date,event,amount\n2003-05-01,fertilize,200\n")
+    site = {**tables, "LATITUDE": 50, "LAND_USE": "maize", "EVENTS": str(tmp_path / "events.csv"), "MODEL": model}
+    result = process(
+        "simulatesite", {**site, "DAILY": str(tmp_path / "d.gpkg"), "ANNUAL": "memory:", "REPORT": "TEMPORARY_OUTPUT"}
+    )
+    daily, page = rows_of(result["DAILY"]), Path(result["REPORT"]).read_text(encoding="utf-8")
+    assert list(daily)[1:6] == ["date", "n2o_g", "no_g", "wfps", "soil_temp_c"]
+    assert daily["date"].iloc[-1] == datetime.date(2003, 12, 31)
+    assert daily["n2o_g"].sum() / 1000 == pytest.approx(rows_of(result["ANNUAL"])["n2o_kg"].item())
+    assert "Nitrogen budget" in page if model == "dndc" else result["N2O_MEAN"] == pytest.approx(2)
+
+
+def test_evaluate(tmp_path):
+    (tmp_path / "pairs.csv").write_text("Seen;Model\n1,0;2\n2;2\n3;4\n6;4\n;1\n")
+    parameters = {"INPUT": str(tmp_path / "pairs.csv"), "OBSERVED_FIELD": "Seen", "SIMULATED_FIELD": "Model"}
+    result = process("evaluate", {**parameters, "REPORT": "TEMPORARY_OUTPUT"})
+    assert (result["NSE"], result["N"], result["MISSING"]) == pytest.approx((1 - 6 / 14, 4, 1))
+    assert "data:image/png" in Path(result["REPORT"]).read_text(encoding="utf-8")
+    with pytest.raises(QgsProcessingException, match="no field 'other'"):
+        process("evaluate", {**parameters, "OBSERVED_FIELD": "other"})
+
+
+def test_generated_options_feed_extrapolate(region):
+    options = {
+        "SYSTEM": "banana",
+        "APPROACH": "descriptive",
+        "FERTILIZER_N": 360,
+        "LAND_USE": "maize",
+        "OUTPUT": "memory:",
+    }
+    management = process("managementoptions", options)["OUTPUT"]
+    region["LAND_UNITS"].dataProvider().deleteFeatures([2])
+    assert process("extrapolate", {**region, "MANAGEMENT": management, "OUTPUT": "memory:"})["N2O_T"] == pytest.approx(
+        0.36
+    )

@@ -1,0 +1,48 @@
+import pandas as pd
+import pytest
+from builders import weather
+
+from fluxscape.core.errors import InputError
+from fluxscape.core.inputs.weather import read_weather
+from fluxscape.core.progress import Quiet
+
+
+def prepared(days):
+    progress = Quiet()
+    return read_weather(days, progress).station(""), " ".join(progress.warnings)
+
+
+def test_a_short_gap_is_filled_and_reported():
+    days = weather()
+    days.loc[[99, 103], ["tmin_c", "tmax_c"]] = [[0, 8], [4, 12]]
+    station, warnings = prepared(days.drop([100, 101, 102]))
+    assert station.days["temp_c"].iloc[99:104].tolist() == pytest.approx([4, 5, 6, 7, 8])
+    assert "filled 3 days of temperature" in warnings
+
+
+def test_a_long_gap_excludes_its_year():
+    station, warnings = prepared(weather(3).drop(range(400, 420)))
+    assert station.years.tolist() == [2003, 2005]
+    assert "excluded 2004" in warnings
+
+
+def test_row_order_does_not_matter():
+    pd.testing.assert_frame_equal(
+        prepared(weather().sample(frac=1, random_state=0))[0].days, prepared(weather())[0].days
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda days: days.head(200), "no complete calendar year"),
+        (lambda days: days.assign(rain_mm=-99), "'rain_mm': '-99' is outside"),
+        (lambda days: pd.concat([days, days.tail(1)]), "2003-12-31 is there twice"),
+        (lambda days: days.assign(tmin_c=days["tmax_c"], tmax_c=days["tmin_c"]), "is above tmax_c"),
+        (lambda days: days.drop(columns="tmax_c"), "needs values in columns"),
+        (lambda days: days.head(2).assign(date=["01/02/2003", "02/03/2003"]), "day-month or month-day"),
+    ],
+)
+def test_bad_weather_is_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        prepared(change(weather()))

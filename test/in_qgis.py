@@ -1,0 +1,48 @@
+"""Making layers and running algorithms in tests."""
+
+import json
+import subprocess
+
+import pandas as pd
+from builders import ROOT
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsMemoryProviderUtils, QgsRectangle, QgsVectorLayer
+
+from fluxscape.algorithms.support import layers
+
+
+def polygons(crs, shapes, rows):
+    """A shape is WKT, or a box as (west, south, east, north)."""
+    geometries = [
+        QgsGeometry.fromWkt(each) if isinstance(each, str) else QgsGeometry.fromRect(QgsRectangle(*each))
+        for each in shapes
+    ]
+    content = layers.Layer(pd.DataFrame(rows), geometries)
+    layer = QgsMemoryProviderUtils.createMemoryLayer("map", layers.fields_of(content), geometries[0].wkbType())
+    layer.setCrs(QgsCoordinateReferenceSystem(crs))
+    layer.dataProvider().addFeatures(list(layers.features_of(content)))
+    return layer
+
+
+def opened(output):
+    return output if isinstance(output, QgsVectorLayer) else QgsVectorLayer(str(output), "output", "ogr")
+
+
+def rows_of(output):
+    layer = opened(output)
+    rows = [[layers.python_value(value) for value in feature.attributes()] for feature in layer.getFeatures()]
+    return pd.DataFrame(rows, columns=layer.fields().names())
+
+
+def process(algorithm, parameters, **more):
+    import processing
+
+    return processing.run(f"fluxscape:{algorithm}", parameters, **more)
+
+
+def qgis_process(algorithm, **parameters):
+    """The results of the real command, or its standard error if it fails."""
+    command = ["bash", str(ROOT / "scripts" / "qgis_process.sh"), "--json", "run", algorithm, "--"]
+    done = subprocess.run(
+        command + [f"{k}={v}" for k, v in parameters.items()], capture_output=True, text=True, check=False
+    )
+    return done.stderr if done.returncode else json.loads(done.stdout)["results"]
