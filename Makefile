@@ -20,7 +20,7 @@ test: setup
 	$(PYTHON) -m pytest
 
 validate: setup
-	$(PYTHON) test/validation/validate.py
+	PYTHONPATH=test $(PYTHON) test/validation/validate.py
 
 fit: setup
 	$(PYTHON) test/validation/fit.py dndc

@@ -26,7 +26,7 @@ def flux_legend(units: pd.DataFrame, result: Extrapolation) -> legends.Legend:
 
 
 def error_legend(units: pd.DataFrame) -> legends.Legend:
-    return legends.diverging(units["n2o_aggerr"].to_numpy(), "% error of the lumped N2O-N flux")
+    return legends.diverging(units["n2o_aggerr"].to_numpy(), "% of the lumped N2O-N flux")
 
 
 def headline(total: pd.Series, gwp: str) -> str:
@@ -63,7 +63,7 @@ def regional_report(result: Extrapolation, tier1: Extrapolation, outlines: Outli
         _lumped(page, summary)
         if outlines:
             figure = draw_map(outlines, units["n2o_aggerr"].to_numpy(), error_legend(units))
-            page.figure(figure, "Aggregation error by class: blue where mean inputs underestimate the flux.")
+            page.figure(figure, "Aggregation error by class: blue where mean inputs overestimate the flux.")
         progress.check()
         _tier1(page, summary, tier1)
     _ledger(page, result)
@@ -129,7 +129,8 @@ def _classes(page: Page, result: Extrapolation) -> None:
 def _lumped(page: Page, summary: pd.DataFrame) -> None:
     page.heading("Lumped against expected value")
     page.paragraph(
-        "A lumped run gives each class its mean soil and management. Its departure is the aggregation error."
+        "A lumped run gives each class its mean soil and management. The aggregation error is the expected "
+        "value minus the lumped one, as a percentage of the lumped one."
     )
     headers = {"n2o_t_lump": f"Lumped ({_N2O.total_unit})", "n2o_t": f"Expected ({_N2O.total_unit})"}
     page.table(

@@ -49,6 +49,8 @@ def allocate(
     while high > 1.01 * low:
         level = math.sqrt(low * high)
         more = allotted(level)
-        low, high = (low, level) if (more > samples).any() and (need**2 / _worth(more)).sum() <= target else (level, high)
+        low, high = (
+            (low, level) if (more > samples).any() and (need**2 / _worth(more)).sum() <= target else (level, high)
+        )
     # Stratification gains more as a class grows, so a large step would overshoot.
     return allotted(min(high, _FASTEST_GROWTH * samples.max()))

@@ -11,7 +11,7 @@ _PER_GAS = {
     "p95": "95th percentile of fields ({flux})",
     "se": "Monte Carlo standard error ({flux})",
     "lumped": "Flux of the mean soil and management ({flux})",
-    "aggerr": "Aggregation error of {gas}: lumped minus expected (% of expected)",
+    "aggerr": "Aggregation error of {gas}: expected minus lumped (% of lumped)",
     "yr_sd": "Standard deviation between weather years ({flux})",
     "t": "Total ({total})",
     "t_se": "Monte Carlo standard error of the total ({total})",

@@ -20,8 +20,8 @@ _STATISTICS = ("mean", "sd", "p05", "p95", "se", "lumped", "aggerr", "yr_sd")
 
 
 def aggregation_error_pct(lumped: float, expected: float) -> float:
-    """Negative where mean inputs underestimate the flux."""
-    return 100 * (lumped - expected) / expected if expected else 0.0 if lumped == 0 else math.nan
+    """As in Plant (1999) Figure 6.4: negative where mean inputs overestimate the flux."""
+    return 100 * (expected - lumped) / lumped if lumped else 0.0 if expected == 0 else math.nan
 
 
 def co2e_t(n2o_n_t: float, result: Extrapolation) -> float:

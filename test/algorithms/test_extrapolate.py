@@ -137,7 +137,7 @@ def test_cancelling_stops_the_run_and_writes_nothing(region, tmp_path, engine):
 def test_the_error_map_diverges(region):
     result = process("extrapolate", {**region, "MODEL": "dndc", "OUTPUT": "memory:", "ERROR_MAP": "memory:"})
     flux, ranges = rows_of(result["OUTPUT"]).iloc[0], result["ERROR_MAP"].renderer().ranges()
-    assert flux["n2o_aggerr"] == pytest.approx(100 * (flux["n2o_lumped"] / flux["n2o_mean"] - 1))
+    assert flux["n2o_aggerr"] == pytest.approx(100 * (flux["n2o_mean"] / flux["n2o_lumped"] - 1))
     assert ranges[0].lowerValue() == -ranges[6].upperValue() < 0
 
 

@@ -35,3 +35,7 @@ def flux_times_area(rows):
         for name, (_, *fluxes) in rows.items()
     ]
     return summary_table(run(study(units, management=management))).iloc[-1]
+
+
+def per_whole_hectare(total):
+    return 1000 * total["n2o_t"] / (total["area_ha"] + total["masked_ha"])

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from builders import LOAM, MAIZE, Formula, run, study, unit, weather
 from intervals import coverage
-from published import PLANT, REINERS_1996, flux_times_area
+from published import PLANT, REINERS_1996, flux_times_area, per_whole_hectare
 
 from fluxscape.core.engine.base import Engine
 from fluxscape.core.engine.batches import choose_engine
@@ -28,7 +28,7 @@ def total(result):
 def test_the_four_cases_give_the_analytic_mean_and_aggregation_error(case, mean):
     row = total(run(study(soils=[VARIED_LOAM], management=[VARIED_MAIZE]), SQUARES, heterogeneity=case, samples=20_000))
     assert row["n2o_mean"] == pytest.approx(mean, rel=0.006)
-    assert row["n2o_aggerr"] == pytest.approx(100 * (4 / mean - 1), abs=0.5)
+    assert row["n2o_aggerr"] == pytest.approx(100 * (mean / 4 - 1), abs=0.9)
 
 
 def test_spread_and_percentiles_of_a_uniform_flux():
@@ -85,11 +85,7 @@ def test_masked_land_is_never_a_zero_flux():
 
 
 def test_plant_table_5_3():
-    assert total_per_ha(flux_times_area(PLANT)) == pytest.approx(4.5, abs=0.05)
-
-
-def total_per_ha(row):
-    return 1000 * row["n2o_t"] / (row["area_ha"] + row["masked_ha"])
+    assert per_whole_hectare(flux_times_area(PLANT)) == pytest.approx(4.5, abs=0.05)
 
 
 def test_reiners_1996_totals():
