@@ -3,7 +3,7 @@ RUN := bash scripts/qgis_process.sh run
 ENGINE ?= auto
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: demo test validate fit reference setup
+.PHONY: demo test validate bench fit reference setup
 
 demo: setup
 	rm -rf demo
@@ -21,6 +21,9 @@ test: setup
 
 validate: setup
 	PYTHONPATH=test $(PYTHON) test/validation/validate.py
+
+bench: setup
+	PYTHONPATH=test $(PYTHON) test/benchmarks/bench.py
 
 fit: setup
 	$(PYTHON) test/validation/fit.py dndc

@@ -39,12 +39,10 @@ class CompareScenarios(Algorithm):
         from .support.region import read_region, read_settings, with_stamp
         from .support.styles import Look
 
-        settings, region, listed = read_settings(job), read_region(job), job.text("SCENARIOS")
-        names = (
-            [listed] if listed in region.study.management.scenarios else [name.strip() for name in listed.split(",")]
-        )
+        settings, region = read_settings(job), read_region(job)
+        names = job.names("SCENARIOS", region.study.management.scenarios)
         with job.progress.stage(0.02, 0.9):
-            comparison = compare(region.study, job.model(), job.engine(), settings, [name for name in names if name])
+            comparison = compare(region.study, job.model(), job.engine(), settings, names)
 
         differences, summary = difference_table(comparison), difference_summary(comparison)
         look = Look(RESULT_LABELS, "n2o_diff", report.difference_legend(differences), tuple(comparison.scenarios))

@@ -60,7 +60,5 @@ class ManagementOptions(Algorithm):
         table.insert(0, "land_use", job.text("LAND_USE") or system)
         age = job.optional_number("AGE_YEARS") or float("nan")
         table = table.assign(soil=job.text("SOIL"), scenario=job.text("SCENARIO"), age_years=age)
-        job.outputs.add_layer(
-            "OUTPUT", Layer(table), Look({column.name: column.label for column in MANAGEMENT.columns})
-        )
+        job.outputs.add_layer("OUTPUT", Layer(table), Look(MANAGEMENT.labels))
         return {}

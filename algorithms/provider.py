@@ -12,10 +12,22 @@ from .example import Example
 from .extrapolate import Extrapolate
 from .land_units import LandUnits
 from .management_options import ManagementOptions
+from .sensitivity import SensitivityAnalysis
 from .simulate_site import SimulateSite
+from .summary_model import FitSummaryModel
 from .support.algorithm import ICON
 
-ALGORITHMS = (Example, LandUnits, ManagementOptions, SimulateSite, Evaluate, Extrapolate, CompareScenarios)
+ALGORITHMS = (
+    Example,
+    LandUnits,
+    ManagementOptions,
+    SimulateSite,
+    Evaluate,
+    SensitivityAnalysis,
+    Extrapolate,
+    CompareScenarios,
+    FitSummaryModel,
+)
 
 
 class FluxscapeProvider(QgsProcessingProvider):

@@ -22,14 +22,7 @@ class SimulateSite(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            *p.field_tables(),
-            p.number("LATITUDE", "Latitude (degrees north)", None, -90.0, 90.0, required=True),
-            p.text("SOIL", "Soil code"),
-            p.text("LAND_USE", "Land-use code"),
-            p.text("STATION", "Station code"),
-            p.table("EVENTS", "Events table", optional=True),
-            p.advanced(p.text("SCENARIO", "Scenario")),
-            *p.model(),
+            *p.site(),
             p.sink("DAILY", "Daily results", optional=False),
             p.sink("ANNUAL", "Annual results"),
             p.report(),
@@ -38,16 +31,15 @@ class SimulateSite(Algorithm):
 
     def perform(self, job: Job) -> dict[str, Any]:
         from ..core.analysis.site import annual_table, daily_table, simulate_site
-        from ..core.inputs.events import EVENTS, read_events
         from ..core.models.results import site_labels
         from ..core.reports.record import stamped
         from ..core.reports.site import site_report
         from .support.layers import Layer
-        from .support.site import read_site
+        from .support.site import read_site, read_site_events
         from .support.styles import Look
 
-        site, model, raw_events = read_site(job), job.model(), job.optional_table("EVENTS", EVENTS)
-        events = None if raw_events is None else read_events(raw_events, site.land_use, job.progress)
+        site, model = read_site(job), job.model()
+        events = read_site_events(job, site)
         with job.progress.stage(0.0, 0.9):
             days = simulate_site(site, events, model, job.engine())
 

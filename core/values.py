@@ -46,6 +46,11 @@ def blend(first: Value, second: Value, share: Value) -> Value:
     return first * (1.0 - share) + second * share
 
 
+def stated_or(stated: Value, otherwise: Value) -> Value:
+    """Fills blanks. It branches, so it is for setting up a run, not for a daily step."""
+    return np.where(np.isnan(stated), otherwise, stated)
+
+
 def weighted(values: Iterable[Value], weights: Iterable[Value]) -> Value:
     return sum(value * weight for value, weight in zip(values, weights))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from ...core.inputs.columns import TableSpec
 from ...core.inputs.text_tables import read_text_table
 from ...core.models.interface import Model
 from ...core.models.registry import model_named
+from ...core.models.summary import SUMMARY_MODEL, read_summary_model
 from ...core.reports.record import RunRecord
 from .feedback import Feedback
 from .layers import Layer, read_layer, with_header
@@ -31,8 +33,8 @@ class Job:
             algorithm, parameters, context, self.progress, [self._source_of(name) for name in sources]
         )
 
-    def _given(self, name: str) -> bool:
-        value = self.parameters.get(name)
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
         return not (value is None or (hasattr(value, "isNull") and value.isNull()) or value == "")
 
     def _kept(self, name: str, value: Any) -> Any:
@@ -42,6 +44,13 @@ class Job:
 
     def text(self, name: str) -> str:
         return self._kept(name, self.algorithm.parameterAsString(self.parameters, name, self.context).strip())
+
+    def names(self, name: str, known: Collection[str] = ()) -> list[str]:
+        """A list with commas, unless the whole text is one of the `known` names."""
+        text = self.text(name)
+        return (
+            [text] if text in known else list(dict.fromkeys(each.strip() for each in text.split(",") if each.strip()))
+        )
 
     def choice(self, name: str) -> str:
         """Read as text, because QGIS would turn an unknown choice into the default."""
@@ -55,12 +64,14 @@ class Job:
         return self._kept(name, self.algorithm.parameterAsDouble(self.parameters, name, self.context))
 
     def optional_number(self, name: str) -> float | None:
-        return self.number(name) if self._given(name) else None
+        return self.number(name) if self.given(name) else None
 
     def integer(self, name: str) -> int:
         return self._kept(name, self.algorithm.parameterAsInt(self.parameters, name, self.context))
 
     def model(self) -> Model:
+        if self.given("SUMMARY_MODEL"):
+            return read_summary_model(self.table("SUMMARY_MODEL", SUMMARY_MODEL), self.progress)
         return model_named(self.choice("MODEL"), self.choice("TIER1_FACTORS"))
 
     def engine(self) -> Engine:
@@ -77,7 +88,7 @@ class Job:
             value = value.valueAsString(self.context.expressionContext())[0]
         if path := named_text_file(value):
             return path
-        if not isinstance(value, QgsMapLayer) and self._given(name):
+        if not isinstance(value, QgsMapLayer) and self.given(name):
             value = self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
         return value.publicSource() if isinstance(value, QgsMapLayer) else ""
 
@@ -88,7 +99,7 @@ class Job:
         return read_layer(source, geometry, self.progress)
 
     def optional_layer(self, name: str) -> Layer | None:
-        return self.layer(name) if self._given(name) else None
+        return self.layer(name) if self.given(name) else None
 
     def table_layer(self, name: str, expected: list[str], geometry: bool = False) -> Layer:
         """A whole text file is read here, not by QGIS, which knows fewer encodings and delimiters."""
@@ -109,4 +120,4 @@ class Job:
         return self.table_layer(name, spec.names).table
 
     def optional_table(self, name: str, spec: TableSpec) -> pd.DataFrame | None:
-        return self.table(name, spec) if self._given(name) else None
+        return self.table(name, spec) if self.given(name) else None

@@ -23,7 +23,7 @@ from .overlay import CleanMap, clean, intersect
 from .stations import nearest_stations
 from .styles import Look
 
-LOOK = Look({column.name: column.label for column in LAND_UNITS.columns}, "land_use")
+LOOK = Look(LAND_UNITS.labels, "land_use")
 _NOTICEABLE_HA, _NOTICEABLE_SHARE = 0.005, 0.001
 
 

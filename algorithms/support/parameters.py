@@ -99,6 +99,23 @@ def model() -> list[Any]:
     ]
 
 
+def seed() -> Any:
+    return advanced(number("SEED", "Random seed", choices.DEFAULT_SEED, 0, 2**31 - 1))
+
+
+def site(latitude_required: bool = True) -> list[Any]:
+    return [
+        *field_tables(),
+        number("LATITUDE", "Latitude (degrees north)", None, -90.0, 90.0, latitude_required),
+        text("SOIL", "Soil code"),
+        text("LAND_USE", "Land-use code"),
+        text("STATION", "Station code"),
+        table("EVENTS", "Events table", optional=True),
+        advanced(text("SCENARIO", "Scenario")),
+        *model(),
+    ]
+
+
 def region(scenario_label: str) -> list[Any]:
     return [
         table("LAND_UNITS", "Land units"),
@@ -106,8 +123,9 @@ def region(scenario_label: str) -> list[Any]:
         table("CORRELATIONS", "Correlations table", optional=True),
         text("SCENARIO", scenario_label),
         *model(),
+        advanced(table("SUMMARY_MODEL", "Summary model, in place of the model", optional=True)),
         choice("HETEROGENEITY", "What varies within a class", choices.HETEROGENEITY),
         number("SAMPLES", "Members per class", choices.DEFAULT_SAMPLES, 2, choices.MOST_SAMPLES),
-        advanced(number("SEED", "Random seed", choices.DEFAULT_SEED, 0, 2**31 - 1)),
+        seed(),
         advanced(choice("GWP", "Global warming potential", choices.GWP)),
     ]

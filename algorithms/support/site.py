@@ -1,23 +1,42 @@
-"""Reading one site's inputs."""
+"""Reading the inputs of sites."""
 
 from __future__ import annotations
 
-from ...core.analysis.site import Site, choose_site
+import pandas as pd
+
+from ...core.analysis.site import Site, SiteTables, events_of
 from ...core.errors import InputError
+from ...core.inputs.events import EVENTS
 from ...core.inputs.management import MANAGEMENT, read_management
 from ...core.inputs.soils import SOILS, read_soils
 from ...core.inputs.weather import WEATHER, read_weather
 from .job import Job
 
 
-def read_site(job: Job) -> Site:
+def _tables(job: Job) -> SiteTables:
     latitude = job.optional_number("LATITUDE")
     if latitude is None:
         raise InputError("LATITUDE is needed, for the length of the day and the seasons.")
-    return choose_site(
+    return SiteTables(
         read_soils(job.table("SOILS", SOILS), None, job.progress),
         read_management(job.table("MANAGEMENT", MANAGEMENT), job.progress),
         read_weather(job.table("WEATHER", WEATHER), job.progress),
         latitude,
-        *(job.text(name) for name in ("SOIL", "LAND_USE", "STATION", "SCENARIO")),
+        job.text("SCENARIO"),
     )
+
+
+def read_site(job: Job) -> Site:
+    return _tables(job).site(job.text("SOIL"), job.text("LAND_USE"), job.text("STATION"))
+
+
+def read_sites(job: Job) -> list[Site]:
+    """A site per land use listed, or for every simulated one."""
+    tables, soil = _tables(job), job.text("SOIL")
+    land_uses = job.names("LAND_USE", tables.land_uses) or tables.simulated_land_uses(soil) or [""]
+    return [tables.site(soil, land_use, job.text("STATION")) for land_use in land_uses]
+
+
+def read_site_events(job: Job, site: Site | None) -> pd.DataFrame | None:
+    raw = job.optional_table("EVENTS", EVENTS)
+    return raw if raw is None or site is None else events_of(site, raw, job.progress)

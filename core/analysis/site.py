@@ -11,13 +11,15 @@ import pandas as pd
 from ..engine.base import Engine
 from ..errors import FluxscapeError, InputError, listed
 from ..inputs import cells
+from ..inputs.events import read_events
 from ..inputs.fields import Place, as_table, mean_fields
 from ..inputs.management import GASES, Management, Option, by_system
 from ..inputs.soils import SoilClass
-from ..inputs.systems import MASKED, MEASURED
+from ..inputs.systems import MASKED, MEASURED, presets
 from ..inputs.weather import Weather
 from ..models.interface import Members, Model
 from ..models.results import RESULTS
+from ..progress import Progress
 
 # The rows of Plant (1999) Table 2.4, with the gases apart: what enters and leaves the soil.
 BUDGET_GAINS = ("deposition_n", "fixation_n", "fertilized_n", "manured_n", "excreta_n", "litter_n")
@@ -41,29 +43,50 @@ def _chosen(wanted: str, known: Collection[str], table: str, column: str) -> str
     return code
 
 
-def choose_site(
-    soils: dict[str, SoilClass],
-    management: Management,
-    weather: Weather,
-    latitude: float,
-    soil: str = "",
-    land_use: str = "",
-    station: str = "",
-    scenario: str = "",
-) -> Site:
-    """A code may be left blank where its table has only one."""
-    if not -90 <= latitude <= 90:
-        raise InputError(f"Latitude {latitude:g} is outside the range -90 to 90.")
-    management.require_scenario(scenario)
-    soil = _chosen(soil, soils, "soils", "soil")
-    land_use = _chosen(land_use, {use for _, use, _ in management.groups}, "management", "land_use")
-    station = _chosen(station if any(weather.records) else "", weather.records, "weather", "station")
-    options = management.options(land_use, soil, scenario)
-    if not options:
-        raise InputError(f"Table 'management' has no row for '{land_use}' on soil '{soil}'.")
-    if soils[soil].masked or options[0].system == MASKED:
-        raise InputError(f"Land use '{land_use}' on soil '{soil}' is masked, so there is nothing to simulate.")
-    return Site(Place(soils[soil], station, weather.station(station), latitude), land_use, options)
+@dataclass(frozen=True)
+class SiteTables:
+    soils: dict[str, SoilClass]
+    management: Management
+    weather: Weather
+    latitude: float
+    scenario: str = ""
+
+    def __post_init__(self) -> None:
+        if not -90 <= self.latitude <= 90:
+            raise InputError(f"Latitude {self.latitude:g} is outside the range -90 to 90.")
+        self.management.require_scenario(self.scenario)
+
+    @property
+    def land_uses(self) -> list[str]:
+        return sorted({land_use for _, land_use, _ in self.management.groups})
+
+    def simulated_land_uses(self, soil: str) -> list[str]:
+        soil = _chosen(soil, self.soils, "soils", "soil")
+        options = {use: self.management.options(use, soil, self.scenario) for use in self.land_uses}
+        return [use for use, own in options.items() if own and all(each.system in presets() for each in own)]
+
+    def site(self, soil: str = "", land_use: str = "", station: str = "") -> Site:
+        """A code may be left blank where its table has only one."""
+        soil, land_use = (
+            _chosen(soil, self.soils, "soils", "soil"),
+            _chosen(land_use, self.land_uses, "management", "land_use"),
+        )
+        station = _chosen(station if any(self.weather.records) else "", self.weather.records, "weather", "station")
+        options = self.management.options(land_use, soil, self.scenario)
+        if not options:
+            raise InputError(f"Table 'management' has no row for '{land_use}' on soil '{soil}'.")
+        if self.soils[soil].masked or options[0].system == MASKED:
+            raise InputError(f"Land use '{land_use}' on soil '{soil}' is masked, so there is nothing to simulate.")
+        return Site(Place(self.soils[soil], station, self.weather.station(station), self.latitude), land_use, options)
+
+
+def events_of(site: Site, raw: pd.DataFrame, progress: Progress) -> pd.DataFrame:
+    events = read_events(raw, site.land_use, progress)
+    if outside := sorted(set(events["date"].dt.year) - set(site.place.weather.years)):
+        if len(outside) == events["date"].dt.year.nunique():
+            raise InputError(f"Table 'events', column 'date': there is no complete weather for {listed(outside)}.")
+        progress.warn(f"The events of {listed(outside)} are not used: those years have no complete weather.")
+    return events
 
 
 def simulate_site(site: Site, events: pd.DataFrame | None, model: Model, engine: Engine) -> pd.DataFrame:
@@ -72,10 +95,6 @@ def simulate_site(site: Site, events: pd.DataFrame | None, model: Model, engine:
     dates = place.weather.days.index
     if len(site.options) > 1:
         progress.warn(f"Land use '{site.land_use}' has {len(site.options)} options; their weighted mean is simulated.")
-    if events is not None and (outside := sorted(set(events["date"].dt.year) - set(place.weather.years))):
-        if len(outside) == events["date"].dt.year.nunique():
-            raise InputError(f"Table 'events', column 'date': there is no complete weather for {listed(outside)}.")
-        progress.warn(f"The events of {listed(outside)} are not used: those years have no complete weather.")
     parts = []
     for number, options in enumerate(systems):
         members = Members(

@@ -50,6 +50,10 @@ class TableSpec:
     def names(self) -> list[str]:
         return [column.name for column in self.all_columns()]
 
+    @property
+    def labels(self) -> dict[str, str]:
+        return {column.name: column.label.replace("`", "") for column in self.columns}
+
     def all_columns(self) -> tuple[Column, ...]:
         return tuple(each for column in self.columns for each in (column, *column.companions()))
 
@@ -66,5 +70,7 @@ def declared(record: Any) -> tuple[Column, ...]:
 
 
 def from_columns(record: Any, table: Any) -> Any:
-    """An instance of a declared dataclass, holding a table's columns as arrays."""
-    return record(*(table[field.name].to_numpy(float) for field in dataclasses.fields(record)))
+    """An instance of a declared dataclass, holding a table's columns as arrays, or the default where it has none."""
+    return record(
+        *(table[each.name].to_numpy(float) if each.name in table else each.default for each in declared(record))
+    )

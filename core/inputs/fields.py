@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..values import Array, ramp
 from .management import NUMBERS, Option
-from .soils import SoilClass
+from .soils import WILTING_BELOW_CAPACITY, SoilClass
 from .systems import TROPICAL_C
 from .weather import StationWeather
 
@@ -58,6 +58,8 @@ def fields(place: Place, option: Option, values: Mapping[str, float | Array], ye
         columns[name] = np.round(columns[name])
     room, sand = 100.0 - columns["clay_pct"], columns["sand_pct"]
     columns["sand_pct"] = np.where(np.isnan(sand), place.soil.sand_share * room, np.minimum(sand, room))
+    wilting, highest = columns["wilting_wfps"], WILTING_BELOW_CAPACITY * columns["capacity_wfps"]
+    columns["wilting_wfps"] = np.where(wilting > highest, highest, wilting)
     for name, text in (("system", option.system), ("form", option.form), ("station", place.station)):
         columns[name] = np.full(len(years), text, object)
     return {**columns, "latitude": np.full(len(years), place.latitude), "year": np.asarray(years)}

@@ -31,6 +31,7 @@ SAND_SHARE = {
     "silty_clay": 0.13,
     "clay": 0.52,
 }
+WILTING_BELOW_CAPACITY = 0.95  # the highest ratio of the two that a sampled soil gets
 # Assumed: depth of the resting water table (mm), and outflow when the profile is full (mm/day).
 DRAINAGE = {
     "excessive": (1000.0, 5000.0),
@@ -56,6 +57,14 @@ class Soil:
     aggregation: Value = declare("1 for aggregated tropical soils, 0 for temperate; if blank, by climate", "", 0, 1)
     water_table_mm: Value = declare("Depth of the resting water table; if blank, from `drainage`", "mm", 100, 1000)
     drainage_mm: Value = declare("Outflow from a full profile; if blank, from `drainage`", "mm/day", 1, 5000)
+    capacity_wfps: Value = declare("Water-filled pore space at field capacity; if blank, from texture", "", 0.1, 0.95)
+    wilting_wfps: Value = declare("The same at wilting point; if blank, from texture", "", 0.01, 0.8)
+    conductivity_mm: Value = declare("Saturated conductivity; if blank, from texture", "mm/day", 1, 50_000)
+    initial_wfps: Value = declare(
+        "Water-filled pore space when the reported years start; if blank, simulated", "", 0.05, 1
+    )
+    initial_nh4: Value = declare("Topsoil ammonium then; if blank, simulated", "mg N/kg", 0, 500)
+    initial_no3: Value = declare("Topsoil nitrate then; if blank, simulated", "mg N/kg", 0, 500)
 
 
 SOILS = TableSpec(
@@ -117,6 +126,8 @@ def _soil_class(values: Mapping[str, Any], row: int) -> SoilClass:
     clay, sand = properties["clay_pct"].mean, properties["sand_pct"].mean
     if clay + sand > 100.5:  # leaves room for rounding
         raise row_error(SOILS, row, "sand_pct", f"{sand:g} % sand and {clay:g} % clay add up to more than 100")
+    if (wilting := properties["wilting_wfps"].mean) >= (capacity := properties["capacity_wfps"].mean):
+        raise row_error(SOILS, row, "wilting_wfps", f"{wilting:g} is not below the field capacity, {capacity:g}")
     return SoilClass(values["soil"], False, properties, SAND_SHARE.get(values["texture"], 0.5))
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..errors import InputError, listed
 from ..progress import Progress
-from ..values import Array
+from ..values import Array, Value
 from .checking import check_table, row_error
-from .columns import Column, TableSpec
+from .columns import Column, TableSpec, declare
 
 LONGEST_FILLED_GAP_DAYS = 5
 MOST_FILLED_DAYS_A_YEAR = 36
@@ -30,6 +30,19 @@ WEATHER = TableSpec(
         Column("radiation_mj", "Global radiation; if blank, from the temperature range", unit="MJ/m2", low=0, high=50),
     ),
 )
+YEAR_WEATHER = (
+    Column("year_rain", "Rain of the member's year", unit="mm"),
+    Column("year_temp", "Mean air temperature of the member's year", unit="C"),
+)
+
+
+@dataclass(frozen=True)
+class WeatherChange:
+    """Applied to every day of a member's weather."""
+
+    rain_factor: Value = declare("Multiplies rain", "", 0, 5, 1.0, spread=False)
+    temp_shift_c: Value = declare("Is added to temperature", "C", -10, 10, 0.0, spread=False)
+    radiation_factor: Value = declare("Multiplies radiation", "", 0.1, 2, 1.0, spread=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +67,11 @@ class StationWeather:
     @cached_property
     def annual_rain_mm(self) -> float:
         return float(self.days["rain_mm"].sum() / len(self.years))
+
+    @cached_property
+    def by_year(self) -> pd.DataFrame:
+        """The columns of YEAR_WEATHER."""
+        return self.days.groupby(self.days.index.year).agg(year_rain=("rain_mm", "sum"), year_temp=("temp_c", "mean"))
 
     @cached_property
     def typical_year(self) -> int:

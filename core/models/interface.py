@@ -21,11 +21,17 @@ class Members:
     """Fields to simulate.
 
     `inputs` has a row per member with the numeric soil and management columns, `system`, `station`, `latitude`
-    and the weather `year` to report. A column named after a model constant overrides that constant.
+    and the weather `year` to report. A column named after a model constant overrides that constant, and
+    one of `WeatherChange` changes the weather.
     """
 
     inputs: pd.DataFrame
     weather: Mapping[str, StationWeather]
+
+    def with_year_weather(self) -> pd.DataFrame:
+        """The inputs, with the rain and temperature of each member's year."""
+        years = pd.concat({code: station.by_year for code, station in self.weather.items()})
+        return self.inputs.join(years, on=["station", "year"])
 
 
 @dataclass(frozen=True)

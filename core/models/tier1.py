@@ -11,7 +11,7 @@ from ..choices import TIER1_FACTORS
 from ..inputs.columns import Column
 from ..inputs.livestock import INTAKE_N_PER_AU, RETAINED_SHARE
 from ..inputs.weather import StationWeather
-from ..processes.atmosphere import weather_table
+from ..processes.atmosphere import WeatherDay, weather_table
 from ..values import Array
 from .constants import HasConstants
 from .interface import Members, Stepper, member_days
@@ -44,7 +44,8 @@ def is_wet(weather: StationWeather, latitude: float) -> bool:
     """Over 1000 mm a year in the tropics; elsewhere more rain than potential evapotranspiration."""
     if weather.mean_temp_c > _TROPICAL_C:
         return weather.annual_rain_mm > _TROPICAL_WET_MM
-    return bool(weather.days["rain_mm"].sum() > weather_table(weather, latitude)[:, -1].sum())
+    days = WeatherDay(*weather_table(weather, latitude).T)
+    return bool(np.sum(days.rain_mm) > np.sum(days.potential_et_mm))
 
 
 @dataclass(frozen=True)

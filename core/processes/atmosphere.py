@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..inputs.weather import StationWeather
+from ..inputs.weather import StationWeather, WeatherChange
 from ..values import Array, Value
 
 _LATENT_HEAT_MJ_PER_MM = 2.45
@@ -17,7 +17,16 @@ class WeatherDay:
     rain_mm: Value = 0.0
     temp_c: Value = 0.0
     radiation_mj: Value = 0.0
-    potential_et_mm: Value = 0.0
+
+    @property
+    def potential_et_mm(self) -> Value:
+        """Hargreaves's radiation formula."""
+        return 0.0135 * np.maximum(self.temp_c + 17.8, 0.0) * self.radiation_mj / _LATENT_HEAT_MJ_PER_MM
+
+    def changed(self, by: WeatherChange) -> WeatherDay:
+        return WeatherDay(
+            self.rain_mm * by.rain_factor, self.temp_c + by.temp_shift_c, self.radiation_mj * by.radiation_factor
+        )
 
 
 def extraterrestrial_radiation_mj(latitude: float, day_of_year: Value) -> Value:
@@ -29,11 +38,6 @@ def extraterrestrial_radiation_mj(latitude: float, day_of_year: Value) -> Value:
     return np.maximum(24 * 60 / np.pi * 0.082 * (1 + 0.033 * np.cos(season)) * height, 0.0)
 
 
-def potential_et_mm(temp_c: Value, radiation_mj: Value) -> Value:
-    """Hargreaves's radiation formula."""
-    return 0.0135 * np.maximum(temp_c + 17.8, 0.0) * radiation_mj / _LATENT_HEAT_MJ_PER_MM
-
-
 def weather_table(weather: StationWeather, latitude: float) -> Array:
     """A row per day with the fields of WeatherDay. Missing radiation follows FAO-56 Eq. 50."""
     days = weather.days
@@ -41,4 +45,4 @@ def weather_table(weather: StationWeather, latitude: float) -> Array:
     clearness = np.minimum(0.16 * np.sqrt(daily_range), 0.75)
     estimated = clearness * extraterrestrial_radiation_mj(latitude, days.index.dayofyear.to_numpy())
     radiation = np.where(np.isnan(measured), estimated, measured)
-    return np.column_stack([rain, temp, radiation, potential_et_mm(temp, radiation)])
+    return np.column_stack([rain, temp, radiation])

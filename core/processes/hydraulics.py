@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..inputs.soils import Soil
-from ..values import Value, blend, clip
+from ..inputs.soils import WILTING_BELOW_CAPACITY, Soil
+from ..values import Value, blend, clip, stated_or
 
 _MINERAL_DENSITY, _ORGANIC_DENSITY = 2.65, 1.4  # g/cm3
 _ORGANIC_MATTER_PER_CARBON = 1.724
@@ -61,7 +61,7 @@ def tropical_water_content(soil: Soil, suction_kpa: float) -> Value:
 
 
 def hydraulics(soil: Soil) -> Hydraulics:
-    """Temperate and tropical pedotransfer functions, weighted by the soil's aggregation."""
+    """Temperate and tropical pedotransfer functions, weighted by aggregation, for what the soil leaves blank."""
     organic = soil.soc_pct * _ORGANIC_MATTER_PER_CARBON / 100
     porosity = np.maximum(1 - soil.bulk_density * (organic / _ORGANIC_DENSITY + (1 - organic) / _MINERAL_DENSITY), 0.2)
     # The temperate regressions hold up to 60 % clay and 8 % organic matter.
@@ -78,5 +78,9 @@ def hydraulics(soil: Soil) -> Hydraulics:
     wilting_point = clip(mixed(wilting, 1500.0), 0.015, 0.85 * at_33_kpa)
     # Aggregates double the conductivity (Kiese et al. 2005).
     conductivity = (1 + soil.aggregation) * saturated_conductivity_mm(porosity, at_33_kpa, wilting_point)
-    conductivity = np.maximum(conductivity, 10.0)
+    conductivity = stated_or(soil.conductivity_mm, np.maximum(conductivity, 10.0))
+    field_capacity = stated_or(soil.capacity_wfps * porosity, field_capacity)
+    wilting_point = np.minimum(
+        stated_or(soil.wilting_wfps * porosity, wilting_point), WILTING_BELOW_CAPACITY * field_capacity
+    )
     return Hydraulics(porosity, field_capacity, wilting_point, conductivity, soil.water_table_mm, soil.drainage_mm)

@@ -52,7 +52,7 @@ class Page:
         items = "".join(f"<li>{escape(text)}</li>" for text in texts)
         self._parts.append(f"<ul>{items}</ul>" if items else "<p>None.</p>")
 
-    def table(self, table: pd.DataFrame, headers: Mapping[str, str] | None = None) -> None:
+    def table(self, table: pd.DataFrame, headers: Mapping[Any, str] | None = None) -> None:
         """With `headers`, only those columns, under those headings."""
         headers = headers or {name: str(name) for name in table}
         numeric = [' class="number"' if pd.api.types.is_numeric_dtype(table[name]) else "" for name in headers]

@@ -25,13 +25,16 @@ def notices_in(table: pd.DataFrame) -> set[str]:
 @dataclass
 class RunRecord:
     settings: dict[str, Any] = field(default_factory=dict)
-    inputs: list[dict[str, Any]] = field(default_factory=list)
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
     def add_table(self, name: str, source: str, table: pd.DataFrame) -> None:
         digest = hashlib.sha256(table.to_csv(index=False).replace("\r\n", "\n").encode(errors="replace")).hexdigest()
-        self.inputs.append({"Input": name, "Source": source, "Rows": len(table), "SHA-256 of its cells": digest[:16]})
+        self.inputs[name] = {"Input": name, "Source": source, "Rows": len(table), "SHA-256 of its cells": digest[:16]}
         self.notices += sorted(notices_in(table) - set(self.notices))
+
+    def noted(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(note=" ".join(self.notices)) if self.notices else table
 
     def new_page(self, title: str) -> Page:
         page = Page(title)
@@ -46,7 +49,7 @@ class RunRecord:
             {"Fluxscape": __version__, **({"Parameter set": model.parameter_set} if model else {}), **self.settings}
         )
         if self.inputs:
-            page.table(pd.DataFrame(self.inputs))
+            page.table(pd.DataFrame(self.inputs.values()))
         if model and model.constants:
             page.paragraph("Constants: " + ", ".join(f"{name} = {value:g}" for name, value in model.constants.items()))
         return page.html()
@@ -54,5 +57,4 @@ class RunRecord:
 
 def stamped(table: pd.DataFrame, model: Model, record: RunRecord, more: Mapping[str, Any]) -> pd.DataFrame:
     """The table with columns that say how it was made."""
-    note = {"note": " ".join(record.notices)} if record.notices else {}
-    return table.assign(model=model.name, param_set=model.parameter_set, **more, version=__version__, **note)
+    return record.noted(table.assign(model=model.name, param_set=model.parameter_set, **more, version=__version__))

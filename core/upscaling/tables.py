@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..inputs.fields import as_table
 from ..models.gases import GASES, N2O_PER_N, warming_potential
+from ..models.interface import Members
 from .ensemble import requests
 from .estimate import half_width_95
 from .extrapolation import ClassRun, Extrapolation
@@ -149,4 +150,7 @@ def member_table(result: Extrapolation) -> pd.DataFrame:
             own = {"soil": system.key.soil, "land_use": system.key.land_use, "weight": system.weight / request.size}
             labels = {name: np.full(request.size, value) for name, value in own.items()}
             parts.append({**labels, **run.sampled.get(at, run.lumped[at]), **result.ensemble.fields(request)})
-    return as_table(parts) if parts else pd.DataFrame({"soil": [], "land_use": []}, dtype=object)
+    if not parts:
+        return pd.DataFrame({"soil": [], "land_use": []}, dtype=object)
+    weather = {run.land.key.station: run.land.place.weather for run in result.runs if run.land.place}
+    return Members(as_table(parts), weather).with_year_weather()

@@ -43,3 +43,42 @@ def test_generated_options_feed_extrapolate(region):
     assert process("extrapolate", {**region, "MANAGEMENT": management, "OUTPUT": "memory:"})["N2O_T"] == pytest.approx(
         0.36
     )
+
+
+@pytest.mark.parametrize("method", ["regression", "oat", "morris", "sobol"])
+def test_sensitivity_of_several_land_uses(tables, tmp_path, method):
+    Path(tables["MANAGEMENT"]).write_text("land_use,system\n<b>,maize\nwheat,winter_wheat\ntown,none\n")
+    (tmp_path / "ranges.csv").write_text("parameter,min,max\nfertilizer_n,50,250\nph,5,7\n")
+    parameters = {**tables, "LATITUDE": 50, "MODEL": "tier1", "METHOD": method, "RANGES": str(tmp_path / "ranges.csv")}
+    result = process("sensitivity", {**parameters, "OUTPUT": "memory:", "REPORT": "TEMPORARY_OUTPUT"})
+    table, page = rows_of(result["OUTPUT"]), Path(result["REPORT"]).read_text(encoding="utf-8")
+    assert list(table)[:5] == ["parameter", "index", "low", "high", "rank"]
+    assert table[["parameter", "rank"]].to_numpy().tolist() == [["fertilizer_n", 1], ["ph", 2]] * 2
+    assert "Ranks by land use" in page
+    assert "<b>" not in page
+
+
+def test_sensitivity_of_a_region(region):
+    result = process(
+        "sensitivity",
+        {**region, "METHOD": "oat", "PARAMETERS": "fertilizer_n", "OUTPUT": "memory:", "REPORT": "TEMPORARY_OUTPUT"},
+    )
+    assert rows_of(result["OUTPUT"])["at_max"].item() == pytest.approx(0.12)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "gpkg"])
+def test_a_summary_model_reproduces_the_extrapolation(region, tmp_path, suffix):
+    full = process(
+        "extrapolate",
+        {**region, "MODEL": "dndc", "SAMPLES": 200, "OUTPUT": "memory:", "MEMBERS": str(tmp_path / f"m.{suffix}")},
+    )
+    fit = process(
+        "summarymodel",
+        {"MEMBERS": full["MEMBERS"], "OUTPUT": str(tmp_path / f"s.{suffix}"), "REPORT": "TEMPORARY_OUTPUT"},
+    )
+    quick = process(
+        "extrapolate",
+        {**region, "SUMMARY_MODEL": fit["OUTPUT"], "SAMPLES": 200, "OUTPUT": "memory:", "REPORT": "TEMPORARY_OUTPUT"},
+    )
+    assert fit["CV_R2"] > 0.7
+    assert quick["N2O_T"] == pytest.approx(full["N2O_T"], rel=1e-6)

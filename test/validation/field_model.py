@@ -116,15 +116,15 @@ class FieldModel:
         ratios = draws[0][2:11] / draws[0][0]
         return blocks(
             "### Pasture after clearing",
-            f"Measured pastures of 2 to 10 years emit 5 to 8 times as much as forest. Ours go from {ratios[0]:.1f} times in "
-            f"year 2 to {ratios[-1]:.1f} times in year 10, so the pulse is too small and fades too soon.",
+            f"Measured pastures of 2 to 10 years emit 5 to 8 times as much as forest. Ours go from {ratios[0]:.1f} "
+            f"times in year 2 to {ratios[-1]:.1f} times in year 10, so the pulse is too small and fades too soon.",
             picture(figure, f"{self.model.name}-pasture-age", "N2O against pasture age"),
         )
 
     def seasons(self, site, seed):
         batch = sites.members([site], seed)
         days = self.model.daily(replace(batch, inputs=batch.inputs.head(1)), None, self.engine).loc[0]
-        return 1000 * days["n2o"].groupby(days.index.month.isin([12, 1, 2, 3, 4, 5])).mean()[[True, False]].to_numpy()
+        return 1000 * days["n2o"].groupby(days.index.month.isin([12, 1, 2, 3, 4, 5])).mean().to_numpy()[::-1]
 
     def queensland(self):
         draws = self.both_weathers(sites.QUEENSLAND)
@@ -160,11 +160,10 @@ class FieldModel:
             ours["npp_c"],
             ours["co2_c"],
         )
-        acid = replace(sites.COSTA_RICA[0], soil=sites.soil(75, 0.95, 3.0, 3.6, "clay"))
         return blocks(
             "### Queensland rainforest",
-            "Kiese et al. (2005) give campaigns rather than annual means; the lower figure of a pair is from a dry period. "
-            "Daily figures are g N2O-N/ha, the rest kg/ha/yr. Our wet season is December to May.",
+            "Kiese et al. (2005) give campaigns rather than annual means; the lower figure of a pair is from a dry "
+            "period. Daily figures are g N2O-N/ha, the rest kg/ha/yr. Our wet season is December to May.",
             table(
                 (
                     "Site",
@@ -178,9 +177,9 @@ class FieldModel:
                 ),
                 rows,
             ),
-            f"That paper gives La Selva a soil of pH 3.6 and 75 % clay, which was not fitted. On it we get "
-            f"{self.run([acid])['n2o'].item():.1f} kg N2O-N/ha/yr against a measured 5.8 (16.0 g a day), so the model is "
-            "too low on very acid soil.",
+            "That paper gives La Selva a soil of pH 3.6 and 75 % clay, which was not fitted. On it we get "
+            f"{self.run([sites.ACID_LA_SELVA])['n2o'].item():.1f} kg N2O-N/ha/yr against a measured 5.8 (16.0 g a "
+            "day), so the model is too low on very acid soil.",
         )
 
     def kingaroy(self):
@@ -200,7 +199,8 @@ class FieldModel:
         self.target("Kingaroy daily r2 at 240 kg N at least 0.3", [f"{rows[2][3]:.2f}"], [rows[2][3] >= 0.3])
         return blocks(
             "### Kingaroy",
-            "Wheat and maize with observed weather (De Antoni Migliorati et al. 2014), in kg N2O-N/ha over the measured days.",
+            "Wheat and maize with observed weather (De Antoni Migliorati et al. 2014), in kg N2O-N/ha over the "
+            "measured days.",
             table(("Treatment", "Measured", "Ours", "Daily r2", "Daily NSE"), rows),
             picture(figure, f"{self.model.name}-kingaroy", "Daily N2O at Kingaroy"),
         )
@@ -220,9 +220,10 @@ class FieldModel:
         self.target("Halving the internal step moves N2O by under 5 %", [f"at most {moved:.1f} %"], [moved < 5])
         return blocks(
             "### Response to rain and drainage",
-            "No measurements stand beside these; all are kg N2O-N/ha/yr. Fertilised land responds strongly. Unfertilised "
-            "land can lose only the nitrogen it gains, so in a climate this wet its long-term flux changes little, and "
-            "pasture emits slightly more with less rain because less of its nitrate leaches or goes on to N2.",
+            "No measurements stand beside these; all are kg N2O-N/ha/yr. Fertilised land responds strongly. "
+            "Unfertilised land can lose only the nitrogen it gains, so in a climate this wet its long-term flux "
+            "changes little, and pasture emits slightly more with less rain because less of its nitrate leaches or "
+            "goes on to N2.",
             table(
                 ("Site", "40 % less rain", "As described", *(f"`{name}`" for name in classes)),
                 zip([s.name for s in places], drier, base, *drained),

@@ -44,8 +44,8 @@ def flux_times_area():
     return blocks(
         "### Flux times area",
         table(("From the paper's own rows", "Paper", "Ours"), rows),
-        "Reiners et al. print rates to one decimal, which alone can move a total by 19 t. The thesis divides by the whole "
-        f"region, counting other land as zero; `n2o_mean` leaves masked land out and is {plant['n2o_mean']:.2f}.",
+        "Reiners et al. print rates to one decimal, which alone can move a total by 19 t. The thesis divides by the "
+        f"whole region, counting other land as zero; `n2o_mean` leaves masked land out and is {plant['n2o_mean']:.2f}.",
     )
 
 
@@ -96,7 +96,8 @@ def atlantic_zone(model, engine):
         (
             name,
             text,
-            f"{totals.loc[name, 'n2o_t'] / 1000:.2f} ({tables.summary_table(comparison.scenarios[name]).iloc[-1]['n2o_t_sd'] / 1000:.2f})",
+            f"{totals.loc[name, 'n2o_t'] / 1000:.2f} "
+            f"({tables.summary_table(comparison.scenarios[name]).iloc[-1]['n2o_t_sd'] / 1000:.2f})",
             f"{by_use[name, 'pasture']:+.2f}",
             f"{by_use[name, 'banana']:+.2f}",
         )
@@ -104,19 +105,22 @@ def atlantic_zone(model, engine):
     ]
     return blocks(
         "### The Northern Atlantic Zone",
-        f"The example region, with {SETTINGS.samples:,} members per class. The thesis's figures are another model's output "
-        "and were not fitted. It does not print the area of each land use on each soil, so the example's are partly assumed.",
+        f"The example region, with {SETTINGS.samples:,} members per class. The thesis's figures are another model's "
+        "output and were not fitted. It does not print the area of each land use on each soil, so the example's are "
+        "partly assumed.",
         table(("Table 6.4, kg N2O-N/ha/yr (sd)", "Soil", "Thesis", "Ours"), rows),
-        "On the poorly drained soil (FPD) the thesis's model gave low fluxes, which its author distrusted; ours gives the "
-        "highest. Our fertilised pastures emit more on every soil because they receive up to 220 kg N and follow the "
-        "measured 23 kg at 300 kg N, and the infertile soil (IWD) differs from the fertile one only in its measured properties.",
+        "On the poorly drained soil (FPD) the thesis's model gave low fluxes, which its author distrusted; ours "
+        "gives the highest. Our fertilised pastures emit more on every soil because they receive up to 220 kg N and "
+        "follow the measured 23 kg at 300 kg N, and the infertile soil (IWD) differs from the fertile one only in "
+        "its measured properties.",
         table(("Aggregation error, %", "Classes, thesis", "Classes, ours", "Region, thesis", "Region, ours"), errors),
-        "In both models the soil's variation causes more error than the management's, and mean inputs overestimate the flux. "
-        "Part of our error arises because the thesis's bounds truncate its distributions and so move their means.",
+        "In both models the soil's variation causes more error than the management's, and mean inputs overestimate "
+        "the flux. Part of our error arises because the thesis's bounds truncate its distributions and so move their "
+        "means.",
         table(("Gg N2O-N/yr (sd)", "Thesis", "Ours", "Change from pasture", "Change from banana"), scenarios),
-        f"ACT is lowest: {verdict(totals['n2o_t'].idxmin() == 'ACT')}. Ours is higher throughout, mostly from banana on poorly "
-        "drained soil, and in ALT-II from fertilised pasture there. Our alternative bananas receive more fertiliser on average "
-        "than today's 360 kg N and so emit more, whereas the thesis's emit less.",
+        f"ACT is lowest: {verdict(totals['n2o_t'].idxmin() == 'ACT')}. Ours is higher throughout, mostly from banana "
+        "on poorly drained soil, and in ALT-II from fertilised pasture there. Our alternative bananas receive more "
+        "fertiliser on average than today's 360 kg N and so emit more, whereas the thesis's emit less.",
     )
 
 
@@ -130,8 +134,8 @@ def options():
         rows += [(f"`{system}`", "Table 4.2", *printed), ("", "Ours", *spans)]
     return blocks(
         "### Management options",
-        "The assumed loss shares were chosen with this table in view, so it is a check of consistency, not a prediction. "
-        "Our litter includes dead grass for natural pasture too.",
+        "The assumed loss shares were chosen with this table in view, so it is a check of consistency, not a "
+        "prediction. Our litter includes dead grass for natural pasture too.",
         table(
             (
                 "System",
@@ -161,8 +165,8 @@ def intervals():
         )
     return blocks(
         "### Monte Carlo intervals",
-        "One class under a skewed formula with a known mean. The target is 92 to 98 %; 200 seeds measure it to about 2 points. "
-        "Use `n2o_t_ci95`: with few classes, 1.96 standard errors is too narrow.",
+        "One class under a skewed formula with a known mean. The target is 92 to 98 %; 200 seeds measure it to about "
+        "2 points. Use `n2o_t_ci95`: with few classes, 1.96 standard errors is too narrow.",
         table(("Coverage, %", "`n2o_t_ci95`, 200 seeds", "2,000 seeds", "1.96 `n2o_t_se`, 2,000 seeds"), rows),
     )
 
@@ -189,14 +193,15 @@ def polish_catchment(model, engine, scratch):
     total, concentration = tables.summary_table(aimed).iloc[-1], tables.concentration_table(aimed)
     return blocks(
         "### The Polish catchment",
-        f"The upper Zglowiaczka (S. Plunge and the OPTAIN project) has {total['area_ha'] + total['masked_ha']:,.1f} ha in "
-        f"{len(aimed.estimated):,} estimated classes and emits {total['n2o_mean']:.2f} kg N2O-N/ha/yr. No flux was measured "
-        "there; 0.3 to 5 is credible for sandy cropland.",
+        f"The upper Zglowiaczka (S. Plunge and the OPTAIN project) has {total['area_ha'] + total['masked_ha']:,.1f} "
+        f"ha in {len(aimed.estimated):,} estimated classes and emits {total['n2o_mean']:.2f} kg N2O-N/ha/yr. No flux "
+        "was measured there; 0.3 to 5 is credible for sandy cropland.",
         table(
             ("Precision", "Members with `PRECISION`", "With equal `SAMPLES`", "Times fewer", "Five times fewer"), rows
         ),
-        "Every class gets at least two members, so that each polygon has an error of its own. At 1 % that floor is nearly "
-        "all the work, and equal allocation needs only three per class. Lumped runs, the same in both, are not counted.",
+        "Every class gets at least two members, so that each polygon has an error of its own. At 1 % that floor is "
+        "nearly all the work, and equal allocation needs only three per class. Lumped runs, the same in both, are "
+        "not counted.",
         table(
             ("Share of the flux, %", "Classes", "% of classes", "Hectares", "% of the area"),
             concentration.itertuples(index=False),

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from fluxscape.core.analysis import site as analysis
 from fluxscape.core.engine.batches import run_members
 from fluxscape.core.example.climate import LA_SELVA, LOS_DIAMANTES
 from fluxscape.core.inputs.fields import Place, as_table, mean_fields
@@ -108,6 +109,7 @@ QUEENSLAND = (  # Kiese et al. (2005) Table 1; bulk density is the middle of the
     Site("Massey", "massey", soil(34, 1.05, 5.2, 5.5, "clay_loam"), _RAINFOREST),
     Site("Lake Eacham", "lake_eacham", soil(21, 1.05, 2.3, 4.8, "sandy_clay_loam"), _RAINFOREST),
 )
+ACID_LA_SELVA = Site("La Selva", "la_selva", soil(75, 0.95, 3.0, 3.6, "clay"), {"system": "primary_forest"})
 
 
 @cache
@@ -115,15 +117,19 @@ def weather(climate, seed):
     return read_weather(generate_weather(CLIMATES[climate][0], 2001, YEARS, seed), Progress()).station("")
 
 
+def as_site(site, seed=1):
+    ground = read_soils(pd.DataFrame([{"soil": "s", **site.soil}]), None, Progress())["s"]
+    options = read_management(pd.DataFrame([{"land_use": "u", **site.management}]), Progress()).options("u", "s")
+    return analysis.Site(
+        Place(ground, site.climate, weather(site.climate, seed), CLIMATES[site.climate][1]), site.name, options
+    )
+
+
 def members(sites, seed):
     """Each site in each generated year."""
-    parts, climates = [], {site.climate: weather(site.climate, seed) for site in sites}
-    for site in sites:
-        ground = read_soils(pd.DataFrame([{"soil": "s", **site.soil}]), None, Progress())["s"]
-        options = read_management(pd.DataFrame([{"land_use": "u", **site.management}]), Progress()).options("u", "s")
-        place = Place(ground, site.climate, climates[site.climate], CLIMATES[site.climate][1])
-        parts.append(mean_fields(place, options, place.weather.years))
-    return Members(as_table(parts), climates)
+    described = [as_site(site, seed) for site in sites]
+    parts = [mean_fields(each.place, each.options, each.place.weather.years) for each in described]
+    return Members(as_table(parts), {each.place.station: each.place.weather for each in described})
 
 
 def simulate(model, engine, batch, constants):

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import regional
+import sensitivity
 from builders import SHARED
 from field_model import FieldModel
 from markdown import DOCS, blocks
@@ -16,8 +17,8 @@ from fluxscape.core.progress import Quiet
 WHAT_WAS_FITTED = """
 `make fit` fits one set of constants to all sites at once. No site has a factor of its own.
 
-- **Fitted:** the eight Costa Rican N2O means and three NO means, the four Queensland ranges, the three Kingaroy totals, a
-  least ratio of young pasture to forest, and the expectation that poor drainage and more rain raise the flux.
+- **Fitted:** the eight Costa Rican N2O means and three NO means, the four Queensland ranges, the three Kingaroy totals,
+  a least ratio of young pasture to forest, and the expectation that poor drainage and more rain raise the flux.
 - **Not fitted:** Kingaroy's daily course, the Queensland seasons, NPP and respiration, and all regional figures.
 - **Seen while choosing the equations:** all of the above, and the Polish range. No data here are fully independent, and
   leaving a site out refits the constants, not the structure.
@@ -33,8 +34,8 @@ DISTRUST = """
 - The depths and outflows of the drainage classes are assumed, and no poorly drained site was measured.
 - Daily peaks are too small. Use annual totals.
 - NO and N2 rest on three means and on none. Crop presets other than pasture and banana are assumed.
-- Several constants end at a bound. `slash_cn` is far below the C:N of real wood: it stands in for nitrogen that clearing
-  releases in ways the model lacks.
+- Several constants end at a bound. `slash_cn` is far below the C:N of real wood: it stands in for nitrogen that
+  clearing releases in ways the model lacks.
 """
 
 
@@ -66,6 +67,10 @@ def main():
             regional.options(),
             regional.intervals(),
             regional.polish_catchment(model, engine, Path(scratch)),
+            "## Sensitivity",
+            sensitivity.thesis_ranking(model, engine),
+            sensitivity.kiese_indices(model, engine),
+            sensitivity.summary_models(model, engine),
             DISTRUST,
         )
     (DOCS / "validation.md").write_text(page + "\n", encoding="utf-8")

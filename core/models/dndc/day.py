@@ -9,7 +9,6 @@ from ...processes import plants, water
 from ...processes.atmosphere import WeatherDay
 from ...processes.field_work import WorkDay
 from ...processes.grazing import GrazingDay, graze
-from ...processes.hydraulics import hydraulics
 from ...processes.patches import Patch, field_mean, patches, renew
 from ...processes.physics import Ground, physics_day
 from ...processes.plants import Matter
@@ -38,8 +37,8 @@ class _Arrivals:
 
 
 def ground(site: Site) -> Ground:
-    soil = hydraulics(site.soil)
-    return Ground(soil, water.pores(soil, site.p.compaction * site.practice.trampling), site.mean_temp_c)
+    pores = water.pores(site.hydraulics, site.p.compaction * site.practice.trampling)
+    return Ground(site.hydraulics, pores, site.mean_temp_c + site.weather_change.temp_shift_c)
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,7 @@ class Day:
 
     def __call__(self, state: State, site: Site, weather: WeatherDay, work: WorkDay) -> tuple[State, Fluxes]:
         p, v, practice, field, land = site.p, site.vegetation, site.practice, self.patches(site), ground(site)
+        weather = weather.changed(site.weather_change)
         cover, roots = plants.canopy_cover(state.plant, v), root_shares(v.root_depth_mm)
         physics = physics_day(state.physics, land, weather, work.irrigation_mm, cover, roots, self.steps)
 

@@ -10,14 +10,16 @@ import pandas as pd
 from ...inputs.columns import from_columns
 from ...inputs.soils import Soil
 from ...inputs.systems import TROPICAL_C, Practice, Vegetation, with_preset
+from ...inputs.weather import WeatherChange
 from ...processes.atmosphere import WeatherDay
 from ...processes.field_work import WorkDay
+from ...processes.hydraulics import hydraulics
 from ...processes.plants import Matter, Plant
-from ...processes.profile import TOPSOIL, root_shares
+from ...processes.profile import THICKNESS_MM, TOPSOIL, root_shares
 from ...processes.years import WeatherYears, calendar_rows
-from ...values import Array, map_values, put, take
+from ...values import Array, map_values, put, stated_or, take
 from ..interface import Driver, Members, Stepper
-from .day import Day
+from .day import Day, ground
 from .decomposition import add_litter
 from .parameters import DndcParameters
 from .state import Fluxes, Site, State
@@ -44,12 +46,14 @@ class Fields:
         self.day = Day(bool(banded), bool(grazed), steps)
         self.years = WeatherYears(inputs, members.weather)
         self.calendars, self.calendar_row = calendar_rows(inputs)
-        p = from_columns(DndcParameters, inputs)
+        p, soil = from_columns(DndcParameters, inputs), from_columns(Soil, inputs)
         self.site = Site(
-            from_columns(Soil, inputs),
+            soil,
+            hydraulics(soil),
             from_columns(Practice, inputs),
             from_columns(Vegetation, inputs),
             p,
+            from_columns(WeatherChange, inputs),
             mean_temp_c=np.array([members.weather[code].mean_temp_c for code in inputs["station"]]),
             humads_decay=(p.slowest_humads_decay,) * TOPSOIL,
         )
@@ -65,8 +69,8 @@ class Fields:
         return self.stepper.advance(self.day, state, site, drivers, days)
 
     def established(self) -> tuple[State, Site]:
-        """The steady state under the typical year, found once for members that differ only in their year."""
-        keys = self.members.inputs.drop(columns=["year", "age_years"])
+        """The steady state under the typical year, found once for members that differ only in what follows it."""
+        keys = self.members.inputs.drop(columns=["year", "age_years", "initial_wfps", "initial_nh4", "initial_no3"])
         _, who, copy = np.unique(
             keys.groupby(list(keys), dropna=False).ngroup(), return_index=True, return_inverse=True
         )
@@ -77,7 +81,8 @@ class Fields:
             self.stepper.progress.reach(next(done) / SEARCH_YEARS)
             return result
 
-        return take(steady_state(take(self.site, who), self.day, run_year), copy)
+        state, site = steady_state(take(self.site, who), self.day, run_year)
+        return take(state, copy), replace(self.site, humads_decay=take(site.humads_decay, copy))
 
     def cleared(self) -> tuple[State, Site]:
         """Forest at its steady state, just felled and sown."""
@@ -109,4 +114,25 @@ class Fields:
             who = np.flatnonzero(earlier >= back)
             state = put(state, who, self.advance(take(state, who), take(site, who), who, self.years.reported - back)[0])
             progress.reach(1 - (1 - searching) * (back - 1) / earlier.max())
-        return state, site
+        return _with_stated_start(state, site), site
+
+
+def _with_stated_start(state: State, site: Site) -> State:
+    soil = site.soil
+    water = tuple(
+        stated_or(soil.initial_wfps * pores, held)
+        for pores, held in zip(ground(site).pores.saturated, state.physics.water_mm)
+    )
+    kg_per_ppm = [soil.bulk_density * thickness / 100 for thickness in THICKNESS_MM]
+    columns = tuple(
+        tuple(
+            replace(
+                pools,
+                ammonium=stated_or(soil.initial_nh4 * kg, pools.ammonium),
+                nitrate=stated_or(soil.initial_no3 * kg, pools.nitrate),
+            )
+            for pools, kg in zip(column, kg_per_ppm)
+        )
+        for column in state.columns
+    )
+    return replace(state, physics=replace(state.physics, water_mm=water), columns=columns)

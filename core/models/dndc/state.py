@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from ...inputs.soils import Soil
 from ...inputs.systems import Practice, Vegetation
+from ...inputs.weather import WeatherChange
+from ...processes.hydraulics import Hydraulics
 from ...processes.physics import Physics
 from ...processes.plants import Matter, Plant
 from ...processes.profile import Layers
@@ -18,9 +20,11 @@ LABILE_CN = 10.0
 @dataclass(frozen=True)
 class Site:
     soil: Soil
+    hydraulics: Hydraulics
     practice: Practice
     vegetation: Vegetation
     p: DndcParameters
+    weather_change: WeatherChange
     mean_temp_c: Value
     humads_decay: Layers  # per day; solved so that the measured SOC is a steady state
     spare_n: Value = 0.0  # lifts nitrogen limitation in the first year of the search for that state

@@ -11,9 +11,9 @@ from fluxscape.core.models.dndc.model import DndcModel
 from fluxscape.core.progress import Quiet
 
 
-def simulate(events=None, management=MAIZE, soils=(LOAM,), **codes):
+def simulate(events=None, management=MAIZE, soils=(LOAM,)):
     region = study(soils=soils, management=[management], days=weather(3))
-    chosen = site.choose_site(region.soils, region.management, region.weather, 50, **codes)
+    chosen = site.SiteTables(region.soils, region.management, region.weather, 50).site()
     dated = events and read_events(
         pd.DataFrame(events, columns=["date", "event", "amount", "form", "crop"]), "maize", Quiet()
     )

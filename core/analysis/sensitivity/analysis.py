@@ -1,0 +1,145 @@
+"""A sensitivity analysis of a site, or of a whole region."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...inputs.management import by_system
+from ...inputs.systems import MEASURED
+from ...upscaling.ensemble import requests
+from ...upscaling.study import Study, classify
+from ...values import Array
+from ..site import Site
+from .factors import Factor, default_factors
+from .indices import SAMPLED, varies
+from .one_at_a_time import KIESE_CHANGES, one_at_a_time
+from .response import Plot, Response
+
+TRUSTED_R2 = 0.7
+REGION = "whole region"
+
+
+@dataclass(frozen=True)
+class Design:
+    method: str
+    ranges: Sequence[Factor] = ()
+    parameters: Sequence[str] = ()  # inputs or groups; used without `ranges`
+    samples: int | None = None
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    land_use: str
+    table: pd.DataFrame  # a row per input, the most important first
+    inputs: pd.DataFrame | None = None  # a row per run of a sampled method
+    outputs: Array | None = None
+
+
+def _relative_or_ranges(design: Design, plot: Plot, response: Response) -> Sequence[Factor | str]:
+    if design.ranges or not design.parameters:
+        return design.ranges or list(KIESE_CHANGES)
+    factors = default_factors(design.parameters, plot.place.soil, plot.options, response.model)
+    # What has a value gets a relative change; what is blank can only be given its range.
+    return [factor if math.isnan(plot.means.get(factor.name, 0.0)) else factor.name for factor in factors]
+
+
+def of_site(site: Site, design: Design, response: Response) -> Sensitivity:
+    plots = [
+        Plot(site.place, options, math.fsum(each.weight for each in options)) for options in by_system(site.options)
+    ]
+    if len(plots) == 0 or any(option.system == MEASURED for option in site.options):
+        raise InputError(f"Land use '{site.land_use}' has measured fluxes, which depend on no input.")
+    if design.method == "oat":
+        return _ranked(
+            site.land_use, one_at_a_time(plots, _relative_or_ranges(design, plots[0], response), response), response
+        )
+
+    method, progress = SAMPLED[design.method], response.engine.progress
+    factors = design.ranges or default_factors(design.parameters, site.place.soil, site.options, response.model)
+    samples, least = design.samples or method.default_samples, len(factors) + 5 if design.method == "regression" else 2
+    if samples < least:
+        raise InputError(
+            f"Method '{design.method}' needs at least {least} samples for {len(factors)} inputs, not {samples}."
+        )
+    response.announce(plots, samples * method.runs_per_sample(len(factors)))
+    random = np.random.default_rng(design.seed)
+    points = method.design(len(factors), samples, random)
+    inputs = {factor.name: factor.values(shares) for factor, shares in zip(factors, points.T)}
+    with progress.stage(0.0, 0.95):
+        outputs = response(plots, [inputs] * len(plots))
+    table = method.analyse(points, outputs, random, progress)
+    table.insert(0, "parameter", list(inputs))
+    table = table.assign(
+        min=[float(each.low) for each in factors], max=[float(each.high) for each in factors], remark=""
+    )
+    if design.method == "regression" and varies(outputs):
+        table.loc[(table["low"] < 0) & (table["high"] > 0), "remark"] = (
+            "has no linear effect that these samples can detect"
+        )
+        if (r2 := table["r2"].iloc[0]) < TRUSTED_R2:
+            progress.warn(
+                f"Land use '{site.land_use}': the regression explains too little to trust its ranking (R2 {r2:.2f}, "
+                f"on ranks {table['rank_r2'].iloc[0]:.2f}; {TRUSTED_R2} is needed). Use the method 'sobol' or "
+                "'morris'."
+            )
+    return _ranked(site.land_use, table, response, pd.DataFrame(inputs), outputs)
+
+
+def of_region(study: Study, scenario: str, design: Design, response: Response) -> Sensitivity:
+    """Changes each input in every class at once, on the classes' mean fields. Outputs are tonnes a year."""
+    if design.method != "oat" or response.events is not None:
+        raise InputError("Land units can be analysed with the method 'oat' only, and without events.")
+    plots, measured_t = [], 0.0
+    for land in classify(study, scenario, response.model.needs_latitude)[0]:
+        for system in requests(land):
+            plots.append(
+                Plot(system.place, system.options, land.area_ha / 1000 * system.weight, land.key.age_years or math.nan)
+            )
+        for option in land.measured:
+            if response.gas not in option.values or math.isnan(option.values[response.gas].mean):
+                raise InputError(f"Land use '{land.key.land_use}' is measured, but not for '{response.gas}'.")
+            measured_t += land.area_ha / 1000 * option.weight * option.values[response.gas].mean
+    if not plots:
+        raise InputError("No land unit is simulated, so the total depends on no input.")
+    return _ranked(
+        REGION, one_at_a_time(plots, _relative_or_ranges(design, plots[0], response), response, measured_t), response
+    )
+
+
+def _ranked(
+    land_use: str,
+    table: pd.DataFrame,
+    response: Response,
+    inputs: pd.DataFrame | None = None,
+    outputs: Array | None = None,
+) -> Sensitivity:
+    size = table["index"].abs()
+    inert = size <= 1e-12 * size.max()
+    table.loc[inert & (table["remark"] == ""), "remark"] = "has no effect"
+    table.insert(4, "rank", size.where(~inert, 0).rank(ascending=False, method="min").astype(int))
+    progress = response.engine.progress
+    if inert.all():
+        progress.warn(
+            f"Land use '{land_use}': '{response.gas}' does not vary with any of these inputs, so all indices are 0."
+        )
+    else:
+        for name, note in table.loc[table["remark"] != "", ["parameter", "remark"]].itertuples(index=False):
+            progress.info(f"Land use '{land_use}': '{name}' {note}.")
+    return Sensitivity(land_use, table.sort_values("rank", kind="stable").reset_index(drop=True), inputs, outputs)
+
+
+def index_table(results: Sequence[Sensitivity]) -> pd.DataFrame:
+    return pd.concat([each.table.assign(land_use=each.land_use) for each in results], ignore_index=True)
+
+
+def rank_table(results: Sequence[Sensitivity]) -> pd.DataFrame:
+    """A row per input and a column per land use, like Plant (1999) Table 5.2."""
+    ranks = {each.land_use: each.table.set_index("parameter")["rank"].astype("Int64") for each in results}
+    return pd.concat(ranks, axis=1)

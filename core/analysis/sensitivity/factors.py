@@ -1,0 +1,146 @@
+"""The inputs that an analysis varies, and their ranges."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, listed
+from ...inputs.checking import check_table, row_error
+from ...inputs.columns import Column, TableSpec, declared
+from ...inputs.management import NUMBERS, Option
+from ...inputs.soils import Soil, SoilClass
+from ...inputs.spread import Spread
+from ...inputs.weather import WeatherChange
+from ...models.interface import Model
+from ...progress import Progress
+from ...values import Array
+
+RANGES = TableSpec(
+    "ranges",
+    "A row per input to vary: a numeric soil or management column, a change of weather, or a model constant.",
+    (
+        Column("parameter", "Input", "code", required=True),
+        Column("min", "Lowest value", required=True),
+        Column("max", "Highest value", required=True),
+        Column("scale", "On which values are spread evenly", "choice", default="linear", choices=("linear", "log")),
+    ),
+)
+PLANT_RANGES = {  # Plant (1999) Table 5.2, in its order of importance for primary forest
+    "clay_pct": (5, 95),
+    "bulk_density": (0.2, 1.2),
+    "passive_fraction": (0.2, 0.9),
+    "soc_pct": (0, 10),
+    "initial_wfps": (0.3, 0.9),
+    "initial_nh4": (0, 15),
+    "ph": (3, 8),
+    "initial_no3": (0, 15),
+    "capacity_wfps": (0.5, 0.9),
+    "conductivity_mm": (0.008 * 14_400, 1.056 * 14_400),
+    "wilting_wfps": (0.1, 0.4),
+}
+_DECLARED_RANGES = {
+    **PLANT_RANGES,
+    "sand_pct": (5, 90),
+    "cn_ratio": (8, 16),
+    "fertilizer_n": (0, 400),
+    "manure_n": (0, 200),
+    "splits": (1, 12),
+    "stocking_rate": (0, 4),
+    "age_years": (1, 25),
+    "rain_n": (0, 3),
+    "rain_factor": (0.6, 1.4),
+    "temp_shift_c": (-2, 2),
+    "radiation_factor": (0.8, 1.2),
+}
+_GROUPS = {
+    "soil": tuple(PLANT_RANGES),
+    "management": ("fertilizer_n", "splits", "manure_n", "stocking_rate"),
+    "weather": tuple(column.name for column in declared(WeatherChange)),
+}
+_LOG_FROM_RATIO = 20  # a constant known no better than this is spread evenly in its logarithm
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    low: float
+    high: float
+    logarithmic: bool = False
+    whole: bool = False
+
+    def values(self, shares: Array) -> Array:
+        if self.logarithmic:
+            return self.low * (self.high / self.low) ** shares
+        if self.whole:
+            return np.minimum(np.floor(self.low + shares * (self.high - self.low + 1)), self.high)
+        return self.low + shares * (self.high - self.low)
+
+
+def known_inputs(model: Model) -> dict[str, Column]:
+    return {column.name: column for column in (*declared(Soil), *NUMBERS, *declared(WeatherChange), *model.parameters)}
+
+
+def _unknown(name: str, model: Model) -> str:
+    close = difflib.get_close_matches(name, known_inputs(model), 3, 0.5)
+    return f"'{name}' is no input of the {model.title}" + (f"; similar ones are {listed(close)}" if close else "")
+
+
+def read_ranges(raw: pd.DataFrame, model: Model, progress: Progress) -> list[Factor]:
+    known, factors = known_inputs(model), {}
+    for row, (written, low, high, scale) in enumerate(check_table(raw, RANGES, progress).itertuples(index=False)):
+        name = written.lower()
+        if name not in known or name in factors:
+            raise row_error(
+                RANGES, row, "parameter", f"'{name}' has a row already" if name in factors else _unknown(name, model)
+            )
+        column = known[name]
+        if not column.low <= low < high <= column.high:
+            problem = f"{low:g} to {high:g} is not a rising range within {column.low:g} to {column.high:g} for '{name}'"
+            raise row_error(RANGES, row, "min", problem)
+        if scale == "log" and low <= 0:
+            raise row_error(RANGES, row, "min", f"'{low:g}' cannot start a logarithmic scale")
+        factors[name] = Factor(name, low, high, scale == "log", column.kind == "integer")
+    return [factors[name] for name in sorted(factors)]
+
+
+def _spread_range(spreads: Sequence[Spread]) -> tuple[float, float] | None:
+    """From the 2.5th to the 97.5th percentile, or the stated bounds of a flat spread; None if nothing varies."""
+    ends: list[Any] = [
+        (each.low, each.high) if each.distribution == "uniform" else each.quantile(np.array([0.025, 0.975]))
+        for each in spreads
+        if not math.isnan(each.mean)
+    ]
+    return (float(np.min(ends)), float(np.max(ends))) if ends and np.ptp(ends) > 0 else None
+
+
+def default_factors(names: Sequence[str], soil: SoilClass, options: Sequence[Option], model: Model) -> list[Factor]:
+    """The named inputs or groups over their own spread, or else their declared range.
+
+    Without names: all that have a spread, or the group 'soil' if the soil has none.
+    """
+    known, constants = known_inputs(model), tuple(column.name for column in model.parameters)
+    own = {name: _spread_range([spread]) for name, spread in soil.properties.items()}
+    if not names:
+        names = [name for name, ends in own.items() if ends] or ["soil"]
+        names = [*names, *(c.name for c in NUMBERS if any(option.values[c.name].varies for option in options))]
+    own.update({column.name: _spread_range([option.values[column.name] for option in options]) for column in NUMBERS})
+    factors = []
+    for name in dict.fromkeys(
+        each for name in names for each in {**_GROUPS, "constants": constants}.get(name, (name,))
+    ):
+        if name not in known:
+            raise InputError(f"Parameter {_unknown(name, model)}.")
+        column = known[name]
+        low, high = own.get(name) or _DECLARED_RANGES.get(name, (column.low, column.high))
+        wide = name in constants and low > 0 and high / low >= _LOG_FROM_RATIO
+        factors.append(Factor(name, low, high, wide, column.kind == "integer"))
+    if not factors:
+        raise InputError(f"The {model.title} has no input among {listed(names)}.")
+    return factors

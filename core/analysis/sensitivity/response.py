@@ -1,0 +1,107 @@
+"""A model's annual result for a site whose inputs are changed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...engine.base import Engine
+from ...engine.batches import run_members
+from ...errors import InputError
+from ...inputs.fields import Columns, Place, as_table, fields, mean_management, mean_soil
+from ...inputs.management import Option
+from ...models.interface import Members, Model
+from ...upscaling.ensemble import MOST_MEMBERS
+from ...values import Array
+
+_DAILY_MEMBER_YEARS = 500  # at once, since every day's results are held
+_RESULT_OF_GAS = {"co2": "co2_c", "leached": "leached_n"}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Options that share a system, in one place, and what they weigh in the result."""
+
+    place: Place
+    options: tuple[Option, ...]
+    weight: float
+    age_years: float = math.nan
+
+    @property
+    def means(self) -> dict[str, float]:
+        age = {} if math.isnan(self.age_years) else {"age_years": self.age_years}
+        return {**mean_soil(self.place.soil), **mean_management(self.options, self.place), **age}
+
+
+@dataclass(frozen=True)
+class Response:
+    model: Model
+    engine: Engine
+    gas: str = "n2o"
+    all_years: bool = False  # else the most typical one
+    events: pd.DataFrame | None = None
+
+    @property
+    def result(self) -> str:
+        return _RESULT_OF_GAS.get(self.gas, self.gas)
+
+    def years(self, plot: Plot) -> Array:
+        weather = plot.place.weather
+        if self.events is not None:
+            return weather.years[:1]
+        return weather.years if self.all_years else weather.years[[weather.typical_year]]
+
+    def announce(self, plots: Sequence[Plot], runs: int) -> None:
+        members = runs * sum(len(self.years(plot)) for plot in plots)
+        if members > MOST_MEMBERS // 10:
+            raise InputError(f"This design needs {members:,} model runs; the limit is {MOST_MEMBERS // 10:,}.")
+        self.engine.progress.info(f"This design needs {members:,} model runs.")
+
+    def __call__(self, plots: Sequence[Plot], changes: Sequence[Mapping[str, Array]]) -> Array:
+        """The weighted sum over the plots, for each run. `changes` gives each plot's changed inputs by run."""
+        runs, parts = len(next(iter(changes[0].values()))), []
+        for plot, changed in zip(plots, changes):
+            years = self.years(plot)
+            repeated = {name: np.repeat(values, len(years)) for name, values in changed.items()}
+            parts.append(fields(plot.place, plot.options[0], {**plot.means, **repeated}, np.tile(years, runs)))
+        weather = {plot.place.station: plot.place.weather for plot in plots}
+        values = self._run(Members(as_table(parts), weather))
+        by_plot = np.split(values, np.cumsum([_size(part) for part in parts])[:-1])
+        return np.sum([plot.weight * each.reshape(runs, -1).mean(axis=1) for plot, each in zip(plots, by_plot)], axis=0)
+
+    def _picked(self, results: pd.DataFrame) -> pd.Series:
+        if self.result not in results:
+            raise InputError(f"The {self.model.title} does not give '{self.gas}'.")
+        return results[self.result]
+
+    def _run(self, members: Members) -> Array:
+        probe = Members(members.inputs.head(1), members.weather)
+        with self.engine.progress.stage(0.0, 0.01):
+            self._picked(self.model.annual(probe, self.engine))  # a wrong gas must not cost a whole design
+        with self.engine.progress.stage(0.01, 1.0):
+            if self.events is None:
+                return self._picked(run_members(self.model, members, self.engine)).to_numpy()
+            return self._with_events(members, self.events)
+
+    def _with_events(self, members: Members, events: pd.DataFrame) -> Array:
+        """The mean of the years that have events."""
+        inputs, progress = members.inputs, self.engine.progress
+        size = max(_DAILY_MEMBER_YEARS // max(len(each.years) for each in members.weather.values()), 1)
+        alike = inputs.groupby([self.model.plan(inputs)["group"], "system", "form", "splits"]).indices.values()
+        batches = [rows[at : at + size] for rows in alike for at in range(0, len(rows), size)]
+        values = np.empty(len(inputs))
+        for number, rows in enumerate(batches):
+            with progress.stage(number / len(batches), (number + 1) / len(batches)):
+                batch = Members(inputs.iloc[rows].reset_index(drop=True), members.weather)
+                days = self._picked(self.model.daily(batch, events, self.engine)).unstack("member")
+            annual = days.groupby(days.index.year).sum()
+            values[rows] = annual[annual.index.isin(events["date"].dt.year)].mean()
+        return values
+
+
+def _size(part: Columns) -> int:
+    return len(part["year"])

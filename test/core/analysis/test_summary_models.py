@@ -1,0 +1,71 @@
+import numpy as np
+import pandas as pd
+import pytest
+from builders import LOAM, MAIZE, ROOT, Formula, run, study
+
+from fluxscape.core.analysis.stepwise import stepwise
+from fluxscape.core.analysis.summary_fit import fit_summary_models
+from fluxscape.core.errors import InputError
+from fluxscape.core.models.summary import read_summary_model
+from fluxscape.core.progress import Quiet
+from fluxscape.core.upscaling.tables import member_table
+
+SOIL = {**LOAM, "soc_pct_min": 1, "soc_pct_max": 3, "ph_sd": 0.4}
+VARIED = {**MAIZE, "fertilizer_n_min": 0, "fertilizer_n_max": 200}
+
+
+def test_the_true_terms_are_found_among_noise():
+    random = np.random.default_rng(0)
+    x = pd.DataFrame(random.uniform(-1, 1, (2000, 6)), columns=list("abcdef"))
+    equation = stepwise(
+        x, (1 + 2 * x["a"] - 3 * x["b"] * x["c"] + random.normal(0, 1, 2000)).to_numpy(), True, 1, Quiet()
+    )
+    assert equation.coefficients == pytest.approx({(): 1, ("a",): 2, ("b", "c"): -3}, abs=0.15)
+    assert equation.cv_r2 == pytest.approx((4 / 3 + 1) / (4 / 3 + 2), abs=0.03)
+
+
+def test_cross_validation_is_not_fooled_by_many_candidates():
+    values = np.random.default_rng(0).normal(size=(40, 13))
+    equation = stepwise(pd.DataFrame(values[:, 1:]), values[:, 0], True, 1, Quiet())
+    assert equation.cv_r2 < 0 < equation.r2
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    model = Formula(function=lambda x: 0.5 + 0.004 * x["fertilizer_n"] * x["soc_pct"])
+    return fit_summary_models(
+        member_table(run(study(soils=[SOIL], management=[VARIED]), model, samples=200)), [], True, 1, Quiet()
+    )
+
+
+def with_summary(table, management):
+    progress = Quiet()
+    result = run(study(management=[management], progress=progress), read_summary_model(table, progress))
+    return result.runs[0]["n2o"].mean, " ".join(progress.warnings)
+
+
+def test_it_stands_in_for_the_model_and_warns_outside_its_range(fitted):
+    assert with_summary(fitted, MAIZE) == (pytest.approx(1.3), "")
+    flux, warnings = with_summary(fitted, {**MAIZE, "fertilizer_n": 400, "manure_n": 10})
+    assert flux == pytest.approx(3.7)
+    assert "outside the range in which it holds: 'fertilizer_n'" in warnings
+    assert "'manure_n' 0 to 0" in warnings
+
+
+def test_a_stored_table_of_format_1_still_opens():
+    assert with_summary(pd.read_csv(ROOT / "test" / "stored" / "summary_model_1.csv"), MAIZE)[0] == pytest.approx(
+        0.5 + 0.8 - 0.6
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"system": "banana"}, "lacks 'maize'"),
+        ({"format": 2}, "'2' is not a format"),
+        ({"term": "__import__('os')"}, "not an input"),
+    ],
+)
+def test_a_wrong_table_is_refused(fitted, change, message):
+    with pytest.raises(InputError, match=message):
+        with_summary(fitted.assign(**change), MAIZE)
