@@ -29,3 +29,10 @@ def test_the_plugin_and_the_package_have_one_version():
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     assert metadata["general"]["version"] == fluxscape.__version__
+
+
+def test_the_reference_pages_are_current(qgis_app):
+    from fluxscape.scripts import reference
+
+    for page in (reference.algorithms, reference.tables):
+        assert (ROOT / "docs" / f"{page.__name__}.md").read_text(encoding="utf-8") == page(), "run make reference"

@@ -15,6 +15,12 @@ import pandas as pd
 _NO_NUMBER = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-"})
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = (  # thousands that cannot be mistaken, with their separator: 1 234,5 and 1,234.5 and 1.234,5
+    (re.compile(r"[+-]?\d{1,3}(\s\d{3})+([.,]\d+)?"), r"\s"),
+    (re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})"), ","),
+    (re.compile(r"[+-]?\d{1,3}((\.\d{3})+,\d+|(\.\d{3}){2,})"), r"\."),
+)
+_SERIAL = re.compile(r"[1-7]\d{4}(\.\d+)?")  # a spreadsheet's count of days, from 1927 to 2119
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0+")
 _TIME = r"(?:[T ]+\d{1,2}:\d{2}.*)?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})" + _TIME)
@@ -57,6 +63,9 @@ def number(cell: Any, decimal_comma: bool = False) -> float:
         written = text(cell).replace("\N{MINUS SIGN}", "-")
         if not written or written.lower() in _NO_NUMBER:
             return math.nan
+        for pattern, separator in _GROUPED:
+            if pattern.fullmatch(written):
+                written, decimal_comma = re.sub(separator, "", written), True
         if not _NUMBER.fullmatch(written):
             raise ValueError("is not a number")
         if not decimal_comma and _THOUSANDS.fullmatch(written):
@@ -70,7 +79,7 @@ def number(cell: Any, decimal_comma: bool = False) -> float:
 def has_decimal_commas(column: Sequence[Any]) -> bool:
     """Whether some cell, such as 0,5, shows that this column's commas are decimal."""
     with_comma = (cell.strip() for cell in column if isinstance(cell, str) and "," in cell)
-    return any(not _THOUSANDS.fullmatch(cell) for cell in with_comma)
+    return any(_NUMBER.fullmatch(cell) and not _THOUSANDS.fullmatch(cell) for cell in with_comma)
 
 
 def flag(cell: Any) -> bool:
@@ -91,6 +100,8 @@ def date(cell: Any, day_first: bool | None = None) -> datetime.date | None:
     written = text(cell)
     if not written:
         return None
+    if _SERIAL.fullmatch(written):
+        return datetime.date(1899, 12, 30) + datetime.timedelta(int(float(written)))
     if match := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.fullmatch(written):

@@ -82,13 +82,16 @@ def _typed(values: Sequence[Any], column: Column, spec: TableSpec, problems: lis
                 known[cell] = _read(cell, column, convention)
             typed.append(known[cell])
         except ValueError as reason:
-            problems.append(str(row_error(spec, row, column.name, f"'{cells.text(cell)}' {reason}")))
+            problems.append(
+                str(row_error(spec, row, column.name, f"'{cells.text(cell)}' {reason}".removeprefix("'' ")))
+            )
     return typed
 
 
 def _read(cell: Any, column: Column, convention: bool | None) -> Any:
     if column.kind in ("number", "integer"):
-        value = cells.number(cell, bool(convention))
+        in_percent = column.unit == "%" and isinstance(cell, str)
+        value = cells.number(cell.strip().removesuffix("%") if in_percent else cell, bool(convention))
         if value < column.low or value > column.high:
             raise ValueError(f"is outside the range {column.low:g} to {column.high:g} {column.unit}".rstrip())
         if column.kind == "integer" and not math.isnan(value) and value != round(value):

@@ -99,6 +99,11 @@ def read_management(raw: pd.DataFrame, progress: Progress) -> Management:
         if values["system"] in presets() and not math.isnan(values["n2o_mean"]):
             progress.warn(f"Land use '{values['land_use']}': 'n2o_mean' is used only with the system '{MEASURED}'.")
         rows.setdefault((values["scenario"], values["land_use"], values["soil"]), []).append((row, values))
+    spellings: dict[str, set[str]] = {}
+    for _, land_use, _ in rows:
+        spellings.setdefault(land_use.casefold().rstrip("."), set()).add(land_use)
+    for alike in (sorted(each) for each in spellings.values() if len(each) > 1):
+        progress.warn(f"Table 'management', column 'land_use': {listed(alike)} are taken as different land uses.")
     return Management({key: _options(group) for key, group in rows.items()})
 
 

@@ -74,7 +74,7 @@ def read_spread(values: Mapping[str, Any], column: Column, default: float | None
 
     require(not low > high, f"the minimum {low:g} is above the maximum {high:g}")
     if math.isnan(mean):
-        mean = (low + high) / 2 if bounded else math.nan if default is None else default
+        mean = (low + high) / 2 if bounded and not has_sd else math.nan if default is None else default
     if distribution == "fixed":
         require(math.isnan(low) and math.isnan(high), f"one bound alone is no spread; add the other or '{name}_sd'")
         return Spread(mean)

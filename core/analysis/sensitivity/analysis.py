@@ -44,7 +44,7 @@ class Sensitivity:
 
 def _relative_or_ranges(design: Design, plot: Plot, response: Response) -> Sequence[Factor | str]:
     if design.ranges or not design.parameters:
-        return design.ranges or list(KIESE_CHANGES)
+        return [*design.ranges] or [*KIESE_CHANGES]
     factors = default_factors(design.parameters, plot.place.soil, plot.options, response.model)
     # What has a value gets a relative change; what is blank can only be given its range.
     return [factor if math.isnan(plot.means.get(factor.name, 0.0)) else factor.name for factor in factors]

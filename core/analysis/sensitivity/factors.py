@@ -132,9 +132,8 @@ def default_factors(names: Sequence[str], soil: SoilClass, options: Sequence[Opt
         names = [*names, *(c.name for c in NUMBERS if any(option.values[c.name].varies for option in options))]
     own.update({column.name: _spread_range([option.values[column.name] for option in options]) for column in NUMBERS})
     factors = []
-    for name in dict.fromkeys(
-        each for name in names for each in {**_GROUPS, "constants": constants}.get(name, (name,))
-    ):
+    groups = {**_GROUPS, "constants": constants}
+    for name in dict.fromkeys(each for given in names for each in groups.get(given, (given,))):
         if name not in known:
             raise InputError(f"Parameter {_unknown(name, model)}.")
         column = known[name]

@@ -65,7 +65,7 @@ def test_a_linear_model(method, expected):
 
 
 def test_partial_correlation_and_ranks():
-    noisy, _ = analysed("regression", lambda x: x @ [3, 4] + 3 * np.random.default_rng(9).random(len(x)), 2, 3000)
+    noisy, _ = analysed("regression", lambda x: x @ [3, 4] + 3 * np.random.default_rng(9).random(len(x)), 2, 20_000)
     assert noisy["pcc"].tolist() == pytest.approx([0.5**0.5, 0.8], abs=0.02)
     assert noisy["r2"][0] == pytest.approx(25 / 34, abs=0.02)
     steep, _ = analysed("regression", lambda x: np.exp(20 * x[:, 0]), 2, 500)

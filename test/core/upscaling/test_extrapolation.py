@@ -72,7 +72,7 @@ def test_impossible_correlations_are_reported():
 def test_options_count_by_weight_and_mix_with_measured_rows():
     options = [{**MAIZE, "weight": 1}, {**MAIZE, "fertilizer_n": 300, "weight": 2}]
     options.append({"land_use": "maize", "system": "measured", "n2o_mean": 9, "n2o_sd": 2})
-    row = tables.unit_table(run(study(management=options), samples=600)).iloc[0]
+    row = tables.unit_table(run(study(management=options), samples=576)).iloc[0]
     assert (row["n2o_mean"], row["n2o_sd"]) == pytest.approx((4, np.sqrt((1 + 18 + 85) / 4 - 16)))
 
 

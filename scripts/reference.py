@@ -1,0 +1,117 @@
+"""Writes docs/algorithms.md and docs/tables.md from the declarations: `make reference`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from fluxscape.algorithms.provider import ALGORITHMS
+from fluxscape.core.analysis.sensitivity.factors import RANGES
+from fluxscape.core.inputs.columns import Column, declared
+from fluxscape.core.inputs.events import EVENTS
+from fluxscape.core.inputs.land_units import LAND_UNITS
+from fluxscape.core.inputs.management import MANAGEMENT
+from fluxscape.core.inputs.soils import CORRELATIONS, SOILS
+from fluxscape.core.inputs.weather import WEATHER, YEAR_WEATHER, WeatherChange
+from fluxscape.core.models.dndc.model import DndcModel
+from fluxscape.core.models.results import RESULTS
+from fluxscape.core.models.summary import SUMMARY_MODEL
+from fluxscape.core.upscaling.labels import RESULT_LABELS
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+SPECS = (LAND_UNITS, SOILS, CORRELATIONS, MANAGEMENT, WEATHER, EVENTS, RANGES, SUMMARY_MODEL)
+_ORIGIN = "`make reference` writes this page from the declarations in the code."
+
+
+def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headers, ["---"] * len(headers), *rows))
+
+
+def _codes(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _parameter(definition: Any) -> tuple[str, str, str]:
+    if definition.type() == "enum":
+        default = _codes(definition.options()) + " (the first by default)"
+    elif definition.defaultValue() is not None:
+        default = str(definition.defaultValue())
+    else:
+        default = "optional" if definition.flags() & definition.Flag.FlagOptional else "required"
+    return f"`{definition.name()}`", definition.description(), default
+
+
+def algorithms() -> str:
+    parts = ["# Algorithms", _ORIGIN]
+    for kind in ALGORITHMS:
+        algorithm = kind()
+        algorithm.initAlgorithm()
+        parts += [f"## {kind.TITLE}: `fluxscape:{kind.ID}`", kind.HELP.replace("\n", "\n\n")]
+        parts.append(_table(("Parameter", "Meaning", "Default"), map(_parameter, algorithm.parameterDefinitions())))
+        if results := [
+            each for each in algorithm.outputDefinitions() if not algorithm.parameterDefinition(each.name())
+        ]:
+            parts.append(_table(("Result", "Meaning"), ((f"`{each.name()}`", each.description()) for each in results)))
+    return "\n\n".join(parts) + "\n"
+
+
+def _allowed(column: Column) -> str:
+    if column.choices:
+        return _codes(column.choices)
+    return f"{column.low:g} to {column.high:g}" if math.isfinite(column.high) else column.kind
+
+
+def _columns(columns: Iterable[Column]) -> str:
+    rows = [
+        (
+            f"`{c.name}`{' ~' * c.spread}",
+            c.label,
+            _allowed(c),
+            "required" if c.required else "" if c.default is None else str(c.default),
+        )
+        for c in columns
+    ]
+    return _table(("Column", "Meaning", "Allowed", "Default"), rows)
+
+
+def tables() -> str:
+    parts = ["# Tables", f"{_ORIGIN} A column marked ~ may have a [spread](inputs.md#spread)."]
+    for spec in SPECS:
+        parts += [f"## {spec.name.capitalize()}", spec.help, _columns(spec.columns)]
+    parts += ["## Changes of weather", "For `sensitivity`.", _columns(declared(WeatherChange))]
+    labels = {**RESULT_LABELS, **{column.name: column.label for column in YEAR_WEATHER}}
+    regional = ((f"`{name}`", label) for name, label in labels.items() if not name.startswith("no_"))
+    parts += [
+        "## Regional results",
+        "Each `n2o_` field has a `no_` twin, except those of Tier 1.",
+        _table(("Field", "Meaning"), regional),
+    ]
+    site = [(each.label, *("`{}` ({})".format(*each.column(daily)) for daily in (True, False))) for each in RESULTS]
+    parts += [
+        "## Site results",
+        "The annual table also has `net_n_kg`, the net change of soil nitrogen.",
+        _table(("Result", "Daily", "Annual"), site),
+    ]
+    for model in (DndcModel(),):
+        rows = [
+            (
+                f"`{c.name}`",
+                c.label,
+                f"{model.constants[c.name]:g}",
+                _allowed(c),
+                "fitted" if model.constants[c.name] != c.default else c.source,
+            )
+            for c in model.parameters
+        ]
+        parts += [
+            f"## Constants of the {model.title}",
+            _table(("Constant", "Meaning", "Value", "Plausible", "Source"), rows),
+        ]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    for page in (algorithms, tables):
+        (DOCS / f"{page.__name__}.md").write_text(page(), encoding="utf-8")
