@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from pathlib import Path
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
-from .compare_scenarios import CompareScenarios
-from .evaluate import Evaluate
-from .example import Example
-from .extrapolate import Extrapolate
-from .land_units import LandUnits
-from .management_options import ManagementOptions
-from .sensitivity import SensitivityAnalysis
-from .simulate_site import SimulateSite
-from .summary_model import FitSummaryModel
-from .support.algorithm import ICON
+from .support.algorithm import ICON, Algorithm
 
-ALGORITHMS = (
-    Example,
-    LandUnits,
-    ManagementOptions,
-    SimulateSite,
-    Evaluate,
-    SensitivityAnalysis,
-    Extrapolate,
-    CompareScenarios,
-    FitSummaryModel,
-)
+
+def _algorithms() -> Iterator[type[Algorithm]]:
+    """Every module beside this one holds an algorithm."""
+    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if not found.ispkg and found.name != "provider":
+            members = vars(importlib.import_module(f".{found.name}", __package__)).values()
+            yield from (each for each in members if isinstance(each, type) and Algorithm in each.__mro__[1:])
+
+
+ALGORITHMS = tuple(sorted(_algorithms(), key=lambda each: (each.GROUP[1], each.TITLE)))
 
 
 class FluxscapeProvider(QgsProcessingProvider):

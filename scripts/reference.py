@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+import importlib
 import math
+import pkgutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from fluxscape import core
 from fluxscape.algorithms.provider import ALGORITHMS
-from fluxscape.core.analysis.sensitivity.factors import RANGES
-from fluxscape.core.inputs.columns import Column, declared
-from fluxscape.core.inputs.events import EVENTS
-from fluxscape.core.inputs.land_units import LAND_UNITS
-from fluxscape.core.inputs.management import MANAGEMENT
-from fluxscape.core.inputs.soils import CORRELATIONS, SOILS
-from fluxscape.core.inputs.weather import WEATHER, YEAR_WEATHER, WeatherChange
+from fluxscape.core.inputs.columns import Column, TableSpec, declared
+from fluxscape.core.inputs.weather import YEAR_WEATHER, WeatherChange
 from fluxscape.core.models.dndc.model import DndcModel
 from fluxscape.core.models.results import RESULTS
-from fluxscape.core.models.summary import SUMMARY_MODEL
 from fluxscape.core.upscaling.labels import RESULT_LABELS
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-SPECS = (LAND_UNITS, SOILS, CORRELATIONS, MANAGEMENT, WEATHER, EVENTS, RANGES, SUMMARY_MODEL)
 _ORIGIN = "`make reference` writes this page from the declarations in the code."
+
+
+def _specs() -> list[TableSpec]:
+    """The main tables, then every other that `core` declares."""
+    modules = [importlib.import_module(each.name) for each in pkgutil.walk_packages(core.__path__, "fluxscape.core.")]
+    found = {each.name: each for module in modules for each in vars(module).values() if isinstance(each, TableSpec)}
+    main = [found.pop(name) for name in ("land units", "soils", "correlations", "management", "weather", "events")]
+    return main + [found[name] for name in sorted(found)]
 
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -78,7 +82,7 @@ def _columns(columns: Iterable[Column]) -> str:
 
 def tables() -> str:
     parts = ["# Tables", f"{_ORIGIN} A column marked ~ may have a [spread](inputs.md#spread)."]
-    for spec in SPECS:
+    for spec in _specs():
         parts += [f"## {spec.name.capitalize()}", spec.help, _columns(spec.columns)]
     parts += ["## Changes of weather", "For `sensitivity`.", _columns(declared(WeatherChange))]
     labels = {**RESULT_LABELS, **{column.name: column.label for column in YEAR_WEATHER}}
