@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .support import parameters as p
+from .support import raster_results
 from .support.algorithm import REGION, Algorithm
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Extrapolate(Algorithm):
             p.sink("CLASSES", "Results by class", by_default=False),
             p.sink("CONCENTRATION", "Concentration of the total", by_default=False),
             p.sink("MEMBERS", "Members' inputs and fluxes", by_default=False),
+            *raster_results.declare(),
             *p.numbers(
                 N2O_T="Regional total (t N2O-N/yr)",
                 N2O_T_SE="Its Monte Carlo standard error (t N2O-N/yr)",
@@ -56,6 +58,7 @@ class Extrapolate(Algorithm):
 
         progress, outputs = job.progress, job.outputs
         settings, region = read_settings(job, precision_pct=job.optional_number("PRECISION")), read_region(job)
+        raster_results.check(job, region.study.units)
         with progress.stage(0.02, 0.9):
             result = extrapolate(region.study, job.model(), job.engine(), settings)
 
@@ -71,6 +74,7 @@ class Extrapolate(Algorithm):
         ):
             if outputs.wanted(name):
                 outputs.add_layer(name, Layer(with_stamp(table(result), result, job)), Look(RESULT_LABELS))
+        raster_results.paint(job, region.study.units, units)
         if outputs.wanted("REPORT"):
             with progress.stage(0.9, 0.95):
                 tier1 = with_model(result, Tier1Model(job.choice("TIER1_FACTORS")))

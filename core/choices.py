@@ -3,7 +3,7 @@
 This module imports nothing, so that QGIS can list the algorithms without loading the science.
 """
 
-MODELS = ("dndc", "tier1")
+MODELS = ("dndc", "sg", "tier1")
 ENGINES = ("auto", "numpy", "numba")
 HETEROGENEITY = ("both", "soil", "management", "none")
 TIER1_FACTORS = ("2019", "2019_climate", "2006")

@@ -47,3 +47,8 @@ def run_members(model: Model, members: Members, engine: Engine) -> pd.DataFrame:
     if not np.isfinite(results.to_numpy()).all():
         raise FluxscapeError(f"The {model.title} gave a result that is not a number. Please report this.")
     return results
+
+
+def run_daily(model: Model, members: Members, events: pd.DataFrame | None, engine: Engine) -> pd.DataFrame:
+    """The model's daily results, for members that share a place, a calendar and patches."""
+    return model.daily(members, events, engine)
