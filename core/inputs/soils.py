@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,7 @@ from ..values import Value
 from .checking import check_table, row_error
 from .columns import Column, TableSpec, declare, declared
 from .spread import Spread, read_spread
+from .texture import clay_and_sand
 
 # Sand as a share of what is not clay, near the middle of each class of the USDA triangle.
 SAND_SHARE = {
@@ -41,13 +42,16 @@ DRAINAGE = {
     "poor": (450.0, 12.0),
     "very_poor": (250.0, 7.0),
 }
+_FROM_DRAINAGE, _FROM_TEXTURE = ("water_table_mm", "drainage_mm"), ("clay_pct", "sand_pct")
+TEXTURE = Column("texture", "USDA texture class", "choice", choices=tuple(SAND_SHARE))
+DRAINAGE_CLASS = Column("drainage", "Drainage class", "choice", default="well", choices=tuple(DRAINAGE))
 
 
 @dataclass(frozen=True)
 class Soil:
     """Topsoil properties."""
 
-    clay_pct: Value = declare("Clay", "%", 0, 100, required=True)
+    clay_pct: Value = declare("Clay; if blank, drawn with the sand within the class `texture`", "%", 0, 100)
     bulk_density: Value = declare("Bulk density", "g/cm3", 0.2, 2.0, required=True)
     soc_pct: Value = declare("Soil organic carbon", "%", 0, 30, required=True)
     ph: Value = declare("pH in water", "", 3, 10, required=True)
@@ -73,8 +77,8 @@ SOILS = TableSpec(
     (
         Column("soil", "Soil code", "code", required=True),
         *declared(Soil),
-        Column("texture", "USDA texture class", "choice", choices=tuple(SAND_SHARE)),
-        Column("drainage", "Drainage class", "choice", default="well", choices=tuple(DRAINAGE)),
+        TEXTURE,
+        DRAINAGE_CLASS,
         Column("masked", "1 leaves this soil out of the estimate", "flag", default=0),
     ),
 )
@@ -98,16 +102,38 @@ class SoilClass:
     properties: Mapping[str, Spread] = field(default_factory=dict)
     sand_share: float = 0.5
     correlations: dict[tuple[str, str], float] = field(default_factory=dict)
+    texture: str = ""
+    drainage: str = ""
+    stated: frozenset[str] = frozenset()  # the properties given as numbers, which a class would otherwise supply
+
+    def within(self, texture: str, drainage: str, progress: Progress) -> SoilClass:
+        """This soil where a land unit has classes of its own. They replace the numbers that stand for others."""
+        changed: dict[str, Spread] = {}
+        if texture not in ("", self.texture):
+            changed.update(zip(_FROM_TEXTURE, clay_and_sand(texture)))
+        if drainage not in ("", self.drainage):
+            changed.update(zip(_FROM_DRAINAGE, map(Spread, DRAINAGE[drainage])))
+        if not changed:
+            return self
+        if replaced := sorted(self.stated.intersection(changed)):
+            progress.warn(f"Soil '{self.code}': the land units' own classes replace its {listed(replaced)}.")
+        properties = {**self.properties, **changed}
+        pairs = {pair: r for pair, r in self.correlations.items() if all(properties[name].varies for name in pair)}
+        texture, drainage = texture or self.texture, drainage or self.drainage
+        return replace(self, properties=properties, correlations=pairs, texture=texture, drainage=drainage)
 
 
-def read_soils(raw: pd.DataFrame, correlations: pd.DataFrame | None, progress: Progress) -> dict[str, SoilClass]:
+def read_soils(
+    raw: pd.DataFrame, correlations: pd.DataFrame | None, progress: Progress, texture_elsewhere: bool = False
+) -> dict[str, SoilClass]:
+    """With `texture_elsewhere`, a soil may have neither clay nor a texture class."""
     soils: dict[str, SoilClass] = {}
     for row, values in enumerate(check_table(raw, SOILS, progress).to_dict("records")):
         code = values["soil"]
         if code in soils:
             raise row_error(SOILS, row, "soil", f"'{code}' has a row already")
-        soils[code] = SoilClass(code, True) if values["masked"] else _soil_class(values, row)
-    clay = [soil.properties["clay_pct"].mean for soil in soils.values() if not soil.masked]
+        soils[code] = SoilClass(code, True) if values["masked"] else _soil_class(values, row, texture_elsewhere)
+    clay = [soil.properties["clay_pct"].mean for soil in soils.values() if "clay_pct" in soil.stated]
     if clay and 0 < max(clay) < 1:
         progress.warn(f"Table 'soils', column 'clay_pct': the largest value is {max(clay):g}. It is read as percent.")
     if correlations is not None and len(correlations):
@@ -115,20 +141,30 @@ def read_soils(raw: pd.DataFrame, correlations: pd.DataFrame | None, progress: P
     return soils
 
 
-def _soil_class(values: Mapping[str, Any], row: int) -> SoilClass:
-    defaults = dict(zip(("water_table_mm", "drainage_mm"), DRAINAGE[values["drainage"] or "well"]))
+def _soil_class(values: Mapping[str, Any], row: int, texture_elsewhere: bool) -> SoilClass:
+    code, texture = values["soil"], values["texture"]
+    defaults = dict(zip(_FROM_DRAINAGE, DRAINAGE[values["drainage"] or "well"]))
     properties = {}
     for column in declared(Soil):
         spread = read_spread(values, column, defaults.get(column.name, column.default), SOILS, row)
         if column.required and math.isnan(spread.mean):
-            raise row_error(SOILS, row, column.name, f"soil '{values['soil']}' has no value and is not masked")
+            raise row_error(SOILS, row, column.name, f"soil '{code}' has no value and is not masked")
         properties[column.name] = spread
+    stated = frozenset(
+        name for name in (*_FROM_TEXTURE, *_FROM_DRAINAGE) if properties[name].varies or not math.isnan(values[name])
+    )
+    if "clay_pct" not in stated:
+        if "sand_pct" in stated or not (texture or texture_elsewhere):
+            needed = "it beside 'sand_pct'" if "sand_pct" in stated else "it or a 'texture'"
+            raise row_error(SOILS, row, "clay_pct", f"soil '{code}' has no value and is not masked; give {needed}")
+        if texture:
+            properties.update(zip(_FROM_TEXTURE, clay_and_sand(texture)))
     clay, sand = properties["clay_pct"].mean, properties["sand_pct"].mean
     if clay + sand > 100.5:  # leaves room for rounding
         raise row_error(SOILS, row, "sand_pct", f"{sand:g} % sand and {clay:g} % clay add up to more than 100")
     if (wilting := properties["wilting_wfps"].mean) >= (capacity := properties["capacity_wfps"].mean):
         raise row_error(SOILS, row, "wilting_wfps", f"{wilting:g} is not below the field capacity, {capacity:g}")
-    return SoilClass(values["soil"], False, properties, SAND_SHARE.get(values["texture"], 0.5))
+    return SoilClass(code, False, properties, SAND_SHARE.get(texture, 0.5), {}, texture, values["drainage"], stated)
 
 
 def _add_correlations(soils: Mapping[str, SoilClass], raw: pd.DataFrame, progress: Progress) -> None:

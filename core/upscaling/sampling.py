@@ -12,6 +12,7 @@ import numpy as np
 
 from ..inputs.fields import Columns, Place, fields, mean_management, mean_soil
 from ..inputs.management import NUMBERS, Option
+from ..inputs.texture import ClayInClass, sand_within
 from ..progress import Progress
 from ..values import Array, Value
 from .copula import Copula, copula
@@ -36,10 +37,10 @@ class Sampler:
     heterogeneity: str
     seed: int
     progress: Progress
-    _copulas: dict[str, Copula] = field(default_factory=dict)
+    _copulas: dict[tuple[str, str, str], Copula] = field(default_factory=dict)
 
     def _random(self, key: ClassKey, name: str) -> np.random.Generator:
-        digest = hashlib.sha256(json.dumps([self.seed, *key, name]).encode()).digest()
+        digest = hashlib.sha256(json.dumps([self.seed, *key.identity, name]).encode()).digest()
         return np.random.default_rng(int.from_bytes(digest[:16], "big"))
 
     def _uniform(self, key: ClassKey, name: str, samples: int) -> Array:
@@ -74,11 +75,14 @@ class Sampler:
 
     def _soils(self, key: ClassKey, place: Place, samples: int) -> Columns:
         soil = place.soil
-        if soil.code not in self._copulas:
-            self._copulas[soil.code] = copula(soil, self.progress)
+        if (kind := (soil.code, soil.texture, soil.drainage)) not in self._copulas:
+            self._copulas[kind] = copula(soil, self.progress)
         uniforms = {name: self._uniform(key, name, samples) for name, each in soil.properties.items() if each.varies}
-        correlated = self._copulas[soil.code].correlate(uniforms)
-        return {name: soil.properties[name].quantile(uniform) for name, uniform in correlated.items()}
+        correlated = self._copulas[kind].correlate(uniforms)
+        drawn = {name: soil.properties[name].quantile(uniform) for name, uniform in correlated.items()}
+        if isinstance(soil.properties["clay_pct"], ClayInClass):
+            drawn["sand_pct"] = sand_within(soil.texture, drawn["clay_pct"], self._uniform(key, "sand_pct", samples))
+        return drawn
 
     def _managements(self, key: ClassKey, options: Sequence[Option], samples: int) -> Columns:
         edges = np.cumsum([option.weight for option in options]) / math.fsum(option.weight for option in options)

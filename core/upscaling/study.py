@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from ..inputs.fields import Place
 from ..inputs.land_units import read_land_units
 from ..inputs.management import Management, Option, by_system, read_management
 from ..inputs.soils import SoilClass, read_soils
+from ..inputs.spread import Spread
 from ..inputs.systems import MASKED, MEASURED
 from ..inputs.weather import Weather, read_weather
 from ..progress import Progress
@@ -37,23 +38,34 @@ def read_study(
     weather: pd.DataFrame,
     correlations: pd.DataFrame | None,
     progress: Progress,
+    dated: bool = False,
 ) -> Study:
+    units = read_land_units(land_units, progress, dated)
     return Study(
-        read_land_units(land_units, progress),
-        read_soils(soils, correlations, progress),
+        units,
+        read_soils(soils, correlations, progress, texture_elsewhere=bool((units["texture"] != "").any())),
         read_management(management, progress),
         read_weather(weather, progress),
     )
 
 
 class ClassKey(NamedTuple):
-    """What makes a class, and seeds its draws. Age is 0 if the units state none."""
+    """What makes a class, and seeds its draws. Age is 0 if the units state none, or a range."""
 
     soil: str
     land_use: str
     station: str
     age_years: int
     latitude: float | None  # the middle of a whole degree
+    texture: str = ""
+    drainage: str = ""
+    age_years_min: int | None = None
+    age_years_max: int | None = None
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What seeds the draws. Unused refinements are left out, so that adding one changes no other class."""
+        return self[:5] + (self[5:] if any(self[5:]) else ())
 
 
 @dataclass(frozen=True)
@@ -81,13 +93,17 @@ def classify(study: Study, scenario: str, needs_latitude: bool) -> tuple[list[La
         station=units["station"].map(study.weather.serving),
         age_years=units["age_years"].fillna(0).astype(int),
         latitude=np.minimum(np.floor(units["latitude"]) + 0.5, 89.5).fillna(np.inf),
+        texture=units["texture"],
+        drainage=units["drainage"],
+        **{name: units[name].fillna(0).astype(int) for name in ("age_years_min", "age_years_max")},
     )
     of_unit = keys.groupby(list(keys)).ngroup().to_numpy()
     areas = units["area_ha"].groupby(of_unit).agg(math.fsum)
     problems: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     classes = []
-    for (*codes, latitude), area in zip(keys.groupby(of_unit).first().itertuples(index=False), areas):
-        key = ClassKey._make([*codes[:3], int(codes[3]), float(latitude) if math.isfinite(latitude) else None])
+    for values, area in zip(keys.groupby(of_unit).first().itertuples(index=False), areas):
+        study.weather.progress.check()
+        key = _key(ClassKey._make(values))
         soil, options = study.soils.get(key.soil), study.management.options(key.land_use, key.soil, scenario)
         if options and options[0].system == MASKED:
             classes.append(LandClass(key, area, "land use"))
@@ -99,11 +115,31 @@ def classify(study: Study, scenario: str, needs_latitude: bool) -> tuple[list[La
                 problems[problem][code] += area
             place = None
             if simulated and soil is not None and not problems:
+                soil = soil.within(key.texture, key.drainage, study.weather.progress)
                 place = Place(soil, key.station, study.weather.station(key.station), key.latitude or 0.0)
-            classes.append(LandClass(key, area, "", options, place))
+            classes.append(LandClass(key, area, "", _aged(options, key), place))
     if problems:
         raise InputError("\n".join(_with_areas(problem, codes) for problem, codes in problems.items()))
     return classes, of_unit
+
+
+def _key(grouped: ClassKey) -> ClassKey:
+    """With plain numbers, and None for the stand-ins that blanks were grouped by."""
+    return grouped._replace(
+        age_years=int(grouped.age_years),
+        latitude=float(grouped.latitude) if grouped.latitude is not None and grouped.latitude <= 90 else None,
+        age_years_min=int(grouped.age_years_min or 0) or None,
+        age_years_max=int(grouped.age_years_max or 0) or None,
+    )
+
+
+def _aged(options: tuple[Option, ...], key: ClassKey) -> tuple[Option, ...]:
+    """A range of ages varies among fields as management does, with every year in it equally likely."""
+    low, high = key.age_years_min, key.age_years_max
+    if low is None or high is None:
+        return options
+    ages = Spread((low + high) / 2, "uniform", 0.0, low, high, whole=True)
+    return tuple(replace(option, values={**option.values, "age_years": ages}) for option in options)
 
 
 def _problems(
@@ -112,6 +148,9 @@ def _problems(
     found = []
     if key.soil not in study.soils:
         found.append(("Table 'soils', column 'soil' lacks", f"'{key.soil}'"))
+    elif simulated and not key.texture and math.isnan(study.soils[key.soil].properties["clay_pct"].mean):
+        problem = "Table 'soils' has neither 'clay_pct' nor 'texture', and the land units no 'texture', for"
+        found.append((problem, f"'{key.soil}'"))
     if not options:
         known = any(land_use == key.land_use and soil for _, land_use, soil in study.management.groups)
         where = f" on soil '{key.soil}'" if known else ""

@@ -23,7 +23,7 @@ from fluxscape.core.upscaling.study import classify
         ({"soils": [{**LOAM, "soc_pct": None}]}, "'soc_pct': soil 'loam' has no value"),
         ({"soils": [{**LOAM, "ph_min": 7, "ph_max": 5}]}, "minimum 7 is above"),
         ({"soils": [LOAM, LOAM]}, "row 2, column 'soil': 'loam' has a row already"),
-        ({"soils": [{"soil": "loam"}]}, "lacks column 'clay_pct'"),
+        ({"soils": [{"soil": "loam"}]}, "lacks column 'bulk_density'"),
         ({"management": [{**MAIZE, "system": "rice"}]}, "'management', row 1, column 'system': 'rice'"),
         ({"management": [{**MAIZE, "fertilizer_n": -5}]}, "'fertilizer_n': '-5'"),
         ({"management": [{**MAIZE, "weight": 0}]}, "every option of 'maize' has weight 0"),
