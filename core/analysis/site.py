@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..engine.base import Engine
+from ..engine.batches import run_daily
 from ..errors import FluxscapeError, InputError, listed
 from ..inputs import cells
 from ..inputs.events import read_events
@@ -18,7 +19,7 @@ from ..inputs.soils import SoilClass
 from ..inputs.systems import MASKED, MEASURED, presets
 from ..inputs.weather import Weather
 from ..models.interface import Members, Model
-from ..models.results import RESULTS
+from ..models.results import RESULT_OF_GAS, RESULTS
 from ..progress import Progress
 
 # The rows of Plant (1999) Table 2.4, with the gases apart: what enters and leaves the soil.
@@ -101,7 +102,7 @@ def simulate_site(site: Site, events: pd.DataFrame | None, model: Model, engine:
             as_table([mean_fields(place, options, place.weather.years[:1])]), {place.station: place.weather}
         )
         with progress.stage(number / len(systems), (number + 1) / len(systems)):
-            days = model.daily(members, events, engine).loc[0]
+            days = run_daily(model, members, events, engine).loc[0].rename(columns=RESULT_OF_GAS)
         if days.isna().any(axis=None):
             raise FluxscapeError(f"The {model.title} gave a result that is not a number. Please report this.")
         parts.append(days * math.fsum(option.weight for option in options))

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from ..choices import MODELS, TIER1_FACTORS
+from typing import Callable
+
+from ..choices import TIER1_FACTORS
 from ..errors import InputError, listed
 from .dndc.model import DndcModel
 from .interface import Model
+from .sg.model import SgModel
 from .tier1 import Tier1Model
+
+_MODELS: dict[str, Callable[[], Model]] = {
+    "dndc": DndcModel,
+    "sg": SgModel,
+    "tier1": Tier1Model,
+}
 
 
 def model_named(name: str, tier1_factors: str = TIER1_FACTORS[0]) -> Model:
-    if name not in MODELS:
-        raise InputError(f"Model '{name}' is not one of {listed(MODELS)}.")
+    if name not in _MODELS:
+        raise InputError(f"Model '{name}' is not one of {listed(_MODELS)}.")
     if tier1_factors not in TIER1_FACTORS:
         raise InputError(f"Tier 1 factors '{tier1_factors}' are not one of {listed(TIER1_FACTORS)}.")
-    return Tier1Model(tier1_factors) if name == "tier1" else DndcModel()
+    return Tier1Model(tier1_factors) if name == "tier1" else _MODELS[name]()

@@ -11,15 +11,15 @@ class Result:
 
     name: str
     label: str
-    kind: str  # "nitrogen", "carbon", "water" or "state"
+    kind: str  # "nitrogen", "methane", "carbon", "water" or "state"
     unit: str = ""  # of a state
 
     def column(self, daily: bool) -> tuple[str, str, float]:
         """Name, unit and factor in the daily or the annual table."""
         period = "day" if daily else "yr"
-        if self.kind == "nitrogen":
-            mass = "g" if daily else "kg"
-            return f"{self.name.removesuffix('_n')}_{mass}", f"{mass} N/ha/{period}", 1000.0 if daily else 1.0
+        if self.kind in ("nitrogen", "methane"):
+            mass, element = "g" if daily else "kg", "N" if self.kind == "nitrogen" else "C"
+            return f"{self.name.removesuffix('_n')}_{mass}", f"{mass} {element}/ha/{period}", 1000.0 if daily else 1.0
         if self.kind == "carbon":
             return f"{self.name}_kg", f"kg C/ha/{period}", 1.0
         return self.name, f"mm/{period}" if self.kind == "water" else self.unit, 1.0
@@ -31,8 +31,8 @@ def _fluxes(kind: str, **labels: str) -> list[Result]:
 
 RESULTS = (
     *_fluxes("nitrogen", n2o="N2O-N", no="NO-N"),
-    Result("wfps", "Water-filled pore space, top 15 cm", "state", "0 to 1"),
-    Result("soil_temp_c", "Soil temperature, top 15 cm", "state", "C"),
+    Result("wfps", "Water-filled pore space, top 15 cm (SG: at 5 cm)", "state", "0 to 1"),
+    Result("soil_temp_c", "Soil temperature, top 15 cm (SG: at 5 cm)", "state", "C"),
     *_fluxes(
         "nitrogen",
         n2o_nitrification="N2O-N from nitrification",
@@ -60,6 +60,7 @@ RESULTS = (
         immobilized_n="Immobilisation",
         nitrified_n="Nitrification",
     ),
+    Result("ch4", "CH4-C; uptake is negative", "methane"),
     *_fluxes(
         "carbon",
         co2_c="Soil respiration, with roots",
@@ -83,6 +84,7 @@ RESULTS = (
     Result("soc_c", "Organic carbon with litter, top 30 cm", "state", "kg C/ha"),
     Result("soil_n", "All soil nitrogen", "state", "kg N/ha"),
 )
+RESULT_OF_GAS = {"co2": "co2_c", "leached": "leached_n"}  # where the two names differ
 
 
 def site_labels(daily: bool) -> dict[str, str]:

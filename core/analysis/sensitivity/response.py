@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from ...engine.base import Engine
-from ...engine.batches import run_members
+from ...engine.batches import run_daily, run_members
 from ...errors import InputError
 from ...inputs.fields import Columns, Place, as_table, fields, mean_management, mean_soil
 from ...inputs.management import Option
 from ...models.interface import Members, Model
+from ...models.results import RESULT_OF_GAS
 from ...upscaling.ensemble import MOST_MEMBERS
 from ...values import Array
 
 _DAILY_MEMBER_YEARS = 500  # at once, since every day's results are held
-_RESULT_OF_GAS = {"co2": "co2_c", "leached": "leached_n"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Response:
 
     @property
     def result(self) -> str:
-        return _RESULT_OF_GAS.get(self.gas, self.gas)
+        return RESULT_OF_GAS.get(self.gas, self.gas)
 
     def years(self, plot: Plot) -> Array:
         weather = plot.place.weather
@@ -74,6 +74,7 @@ class Response:
         return np.sum([plot.weight * each.reshape(runs, -1).mean(axis=1) for plot, each in zip(plots, by_plot)], axis=0)
 
     def _picked(self, results: pd.DataFrame) -> pd.Series:
+        results = results.rename(columns=RESULT_OF_GAS)
         if self.result not in results:
             raise InputError(f"The {self.model.title} does not give '{self.gas}'.")
         return results[self.result]
@@ -81,7 +82,7 @@ class Response:
     def _run(self, members: Members) -> Array:
         probe = Members(members.inputs.head(1), members.weather)
         with self.engine.progress.stage(0.0, 0.01):
-            self._picked(self.model.annual(probe, self.engine))  # a wrong gas must not cost a whole design
+            self._picked(run_members(self.model, probe, self.engine))  # a wrong gas must not cost a whole design
         with self.engine.progress.stage(0.01, 1.0):
             if self.events is None:
                 return self._picked(run_members(self.model, members, self.engine)).to_numpy()
@@ -97,7 +98,7 @@ class Response:
         for number, rows in enumerate(batches):
             with progress.stage(number / len(batches), (number + 1) / len(batches)):
                 batch = Members(inputs.iloc[rows].reset_index(drop=True), members.weather)
-                days = self._picked(self.model.daily(batch, events, self.engine)).unstack("member")
+                days = self._picked(run_daily(self.model, batch, events, self.engine)).unstack("member")
             annual = days.groupby(days.index.year).sum()
             values[rows] = annual[annual.index.isin(events["date"].dt.year)].mean()
         return values

@@ -1,0 +1,141 @@
+"""The posterior table: equally likely draws of a model's constants."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, listed
+from ..inputs import cells
+from ..inputs.checking import check_table, row_error
+from ..inputs.columns import Column, TableSpec
+from ..inputs.text_tables import read_text_table
+from ..progress import Progress, Quiet
+from ..values import RESOURCES
+from .interface import Model
+from .sg.equations import LETTERS, SG_GASES
+
+FORMAT = 1
+CONVERGED_RHAT = 1.05
+POSTERIOR = TableSpec(
+    "posterior",
+    "A row per equally likely draw, with a column per calibrated constant beside these. The SG constants go by the "
+    "paper's letters, with the gas in `gas`; append the rows of several gases to use them together.",
+    (
+        Column("draw", "Number of the draw", "integer"),
+        Column("sigma", "Error of the observations; not used in runs"),
+        Column("model", "The model that was calibrated", "code", required=True),
+        Column("gas", "The gas that was observed", "code"),
+        Column("rhat", "Largest split R-hat of the calibration"),
+        Column("long_names", "Constants that a Shapefile's short names would confuse, in order", "code"),
+        Column("param_set", "Parameter set that gave the other constants", "code"),
+        Column("format", "Version of this table's layout", "integer", low=1, default=FORMAT),
+    ),
+)
+_SHORT_NAME, _KEPT_IN_A_CLASH = 10, 8  # characters of a Shapefile's field name
+_IGNORED = ("", "fid", "name", "note", "seed", "version", "layer", "path")  # the last two come from merging layers
+
+
+def permitted(model: Model) -> dict[str, Column]:
+    """The constants, each with the range within which the model can be run."""
+    columns = {column.name: column for column in model.parameters}
+    if model.name == "sg":
+        return {
+            name: replace(column, low=0 if name.endswith("_d") else -math.inf, high=math.inf)
+            for name, column in columns.items()
+        }
+    if model.name == "tier1":
+        return {name: replace(column, low=0, high=1) for name, column in columns.items()}
+    return columns
+
+
+def posterior_table(draws: pd.DataFrame, model: Model, gas: str, rhat: float) -> pd.DataFrame:
+    """The stored form of draws."""
+    clashes = Counter(name[:_SHORT_NAME] for name in permitted(model))
+    long_names = " ".join(name for name in draws if clashes[name[:_SHORT_NAME]] > 1)
+    table = draws.assign(model=model.name, gas=gas, rhat=rhat, long_names=long_names)
+    table.insert(0, "draw", np.arange(1, len(draws) + 1))
+    return table.assign(param_set=model.parameter_set, format=FORMAT)
+
+
+def _whole_names(headers: list[str], known: list[str], long_names: list[str]) -> list[str]:
+    """Undoes a Shapefile's shortening."""
+    names = []
+    for header in headers:
+        fitting = [name for name in known if name.startswith(header)]
+        if header not in known and len(header) == _SHORT_NAME:
+            stem = header[:_KEPT_IN_A_CLASH]
+            waiting = [name for name in long_names if name.startswith(stem) and name not in names]
+            header = fitting[0] if len(fitting) == 1 else next(iter(waiting), header)
+        names.append(header)
+    return names
+
+
+def _check_origin(about: pd.DataFrame, model: Model, progress: Progress) -> None:
+    for row, (name, version) in enumerate(zip(about["model"], about["format"].fillna(FORMAT))):
+        if version != FORMAT:
+            raise row_error(POSTERIOR, row, "format", f"'{version:g}' is not a format that this Fluxscape knows")
+        if name.lower() != model.name:
+            raise row_error(POSTERIOR, row, "model", f"the draws are of '{name}', but this run uses '{model.name}'")
+    if others := sorted(set(about["param_set"]) - {"", model.parameter_set}):
+        progress.warn(
+            f"The posterior was made with parameter set {listed(others)}. "
+            f"The constants that it lacks now come from '{model.parameter_set}'."
+        )
+    if (rhat := about["rhat"].max()) >= CONVERGED_RHAT:
+        progress.warn(f"The chains behind the posterior had not converged (R-hat {rhat:.2f}); its spread is unsure.")
+
+
+def _require_values(draws: pd.DataFrame) -> None:
+    for name in draws.columns[draws.isna().any()]:
+        raise row_error(POSTERIOR, int(draws[name].isna().idxmax()), name, "is blank")
+
+
+def _sg_draws(values: pd.DataFrame, gases: pd.Series, model: Model) -> pd.DataFrame:
+    """Puts the gases side by side. They were calibrated apart, so any pairing of their draws will do."""
+    parts = []
+    for name, rows in values.groupby(gases.str.lower()):
+        if name not in SG_GASES:
+            raise row_error(POSTERIOR, rows.index[0], "gas", f"'{name}' is not one of {listed(SG_GASES)}")
+        gas, own = SG_GASES[name], rows.dropna(axis=1, how="all")
+        _require_values(own)
+        own = own.rename(columns=gas.constant)
+        ordered = np.broadcast_to(gas.shape({**model.constants, **own}).ordered, len(own))
+        if not ordered.all():
+            raise row_error(POSTERIOR, own.index[ordered.argmin()], "b", "is not between a and c")
+        parts.append(own)
+    count = max(map(len, parts))
+    return pd.concat([part.iloc[np.arange(count) % len(part)].reset_index(drop=True) for part in parts], axis=1)
+
+
+def read_posterior(raw: pd.DataFrame, model: Model, progress: Progress) -> pd.DataFrame:
+    """A row per draw and a column per constant that was calibrated."""
+    about = check_table(raw, POSTERIOR, progress, warn_unused=False)
+    _check_origin(about, model, progress)
+    known = permitted(model)
+    if model.name == "sg":
+        known = {x: replace(known[SG_GASES["n2o"].constant(x)], name=x) for x in LETTERS}
+    names = _whole_names([cells.keyword(each) for each in raw], list(known), about["long_names"].iloc[0].split())
+    if unknown := [name for name in names if name not in (*known, *POSTERIOR.names, *_IGNORED)]:
+        raise InputError(f"Table 'posterior', column {listed(unknown)}: the {model.title} has no such constant.")
+    spec = replace(POSTERIOR, columns=tuple(column for name, column in known.items() if name in names))
+    draws = check_table(raw.set_axis(names, axis=1), spec, progress, warn_unused=False).dropna(axis=1, how="all")
+    if draws.empty:
+        raise InputError(f"Table 'posterior' has no values for a constant of the {model.title}.")
+    if model.name == "sg":
+        return _sg_draws(draws, about["gas"], model)
+    _require_values(draws)
+    return draws
+
+
+def shipped_posterior(model: Model) -> pd.DataFrame | None:
+    """The draws that belong to the model's default constants, if there are any."""
+    path = RESOURCES / "posteriors" / f"{model.name}.csv"
+    if not path.exists():
+        return None
+    raw = read_text_table(path, POSTERIOR.names, Quiet())
+    return read_posterior(raw, model, Quiet()) if (raw["param_set"] == model.parameter_set).all() else None

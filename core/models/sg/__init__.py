@@ -1,0 +1,1 @@
+"""The SG models of Hashimoto et al. (2011)."""
