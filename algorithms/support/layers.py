@@ -21,7 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QTime, QVariant
 
 from ...core.errors import InputError, listed
-from ...core.inputs import cells
+from ...core.inputs import cells, limits
 from ...core.progress import Progress
 
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
@@ -62,6 +62,7 @@ def python_value(value: Any) -> Any:
 def read_layer(source: Any, geometry: bool, progress: Progress) -> Layer:
     geometry = geometry and source.wkbType() != NO_GEOMETRY
     request = QgsFeatureRequest() if geometry else QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    limits.check_shape(source.featureCount(), source.fields().count(), f"Layer '{source.sourceName()}'")
     rows, geometries = [], []
     for feature in source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks):
         progress.check()

@@ -20,19 +20,27 @@ _GROUPED = (  # thousands that cannot be mistaken, with their separator: 1 234,5
     (re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})"), ","),
     (re.compile(r"[+-]?\d{1,3}((\.\d{3})+,\d+|(\.\d{3}){2,})"), r"\."),
 )
-_SERIAL = re.compile(r"[1-7]\d{4}(\.\d+)?")  # a spreadsheet's count of days, from 1927 to 2119
+_SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, from 1927 to 2119
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0+")
-_TIME = r"(?:[T ]+\d{1,2}:\d{2}.*)?"
+_TIME = r"(?:[T ,]+\d{1,2}:\d{2}.*)?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})" + _TIME)
-_COMPACT = re.compile(r"(\d{4})(\d{2})(\d{2})(?:\.0)?")
-_YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})" + _TIME)
-_MONTH_NAMES = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
+_COMPACT = re.compile(r"(\d{4})(\d{2})(\d{2})(?:[.,]0+|T\d{4,6}Z?)?")
+_YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})\.?" + _TIME)
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_DAY, _MONTH, _YEAR = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})", r"(?P<year>\d{4})"
+_WITH_MONTH_NAME = tuple(
+    re.compile(r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?" + r"[-/., ]*".join(order) + _TIME)
+    for order in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR), (_YEAR, _MONTH, _DAY))
+)
 _FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)")
 
 
 def text(cell: Any) -> str:
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).strip()
+        return unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff")
     return "" if cell is None or pd.isna(cell) else str(cell)
 
 
@@ -101,7 +109,7 @@ def date(cell: Any, day_first: bool | None = None) -> datetime.date | None:
     if not written:
         return None
     if _SERIAL.fullmatch(written):
-        return datetime.date(1899, 12, 30) + datetime.timedelta(int(float(written)))
+        return datetime.date(1899, 12, 30) + datetime.timedelta(int(written[:5]))
     if match := _YEAR_FIRST.fullmatch(written) or _COMPACT.fullmatch(written):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.fullmatch(written):
@@ -121,10 +129,10 @@ def date(cell: Any, day_first: bool | None = None) -> datetime.date | None:
 
 
 def _with_month_name(written: str) -> tuple[int, int, int]:
-    for pattern in _MONTH_NAMES:
-        try:
-            parsed = datetime.datetime.strptime(written, pattern)
-        except ValueError:
-            continue
-        return parsed.year, parsed.month, parsed.day
+    """English names, whatever the computer's language."""
+    for pattern in _WITH_MONTH_NAME:
+        if match := pattern.fullmatch(written.lower()):
+            for month, name in enumerate(_MONTHS, 1):
+                if name.startswith(match["month"]):
+                    return int(match["year"]), month, int(match["day"])
     raise ValueError("is not a date with a four-digit year; write YYYY-MM-DD")

@@ -13,8 +13,25 @@ from ..errors import InputError, listed
 from ..progress import Progress
 from . import cells
 from .columns import Column, TableSpec
+from .short_names import whole_names
+from .wrong_units import likely_cause, looks_like_fractions
 
-_SHAPEFILE_NAME_LENGTH = 10
+# Columns that are there for the reader, most of them written by the algorithms that prepare tables.
+_FREE = (
+    "",
+    "fid",
+    "name",
+    "note",
+    "area_ha",
+    "estimated",
+    "n_profiles",
+    "n_clay",
+    "n_sand",
+    "n_density",
+    "n_soc",
+    "n_ph",
+)
+_CELLS_BETWEEN_CHECKS = 20_000
 _PROBLEMS_SHOWN = 10
 
 
@@ -25,7 +42,7 @@ def row_error(spec: TableSpec, row: int, column: str, problem: str) -> InputErro
 
 def check_table(raw: pd.DataFrame, spec: TableSpec, progress: Progress, warn_unused: bool = True) -> pd.DataFrame:
     """Every declared column, typed. Blanks are NaN or ''; defaults are left to the table's reader."""
-    positions = _find_columns(raw, spec, progress if warn_unused else None)
+    positions = _find_columns(raw, spec, progress, warn_unused)
     if not len(raw):
         raise InputError(f"Table '{spec.name}' has no rows.")
     problems: list[str] = []
@@ -33,34 +50,48 @@ def check_table(raw: pd.DataFrame, spec: TableSpec, progress: Progress, warn_unu
     for column in spec.all_columns():
         progress.check()
         if column.name in positions:
-            checked[column.name] = _typed(raw.iloc[:, positions[column.name]].tolist(), column, spec, problems)
+            checked[column.name] = _typed(
+                raw.iloc[:, positions[column.name]].tolist(), column, spec, problems, progress
+            )
         else:
             checked[column.name] = [_read(None, column, None)] * len(raw)
     if problems:
         more = [f"... and {len(problems) - _PROBLEMS_SHOWN} more."] if problems[_PROBLEMS_SHOWN:] else []
         raise InputError("\n".join(problems[:_PROBLEMS_SHOWN] + more))
-    return pd.DataFrame(checked)
+    table = pd.DataFrame(checked)
+    for name in ("clay_pct", "sand_pct"):
+        if name in positions:
+            _refuse_fractions(table, raw.iloc[:, positions[name]], name, spec)
+    return table
 
 
-def _find_columns(raw: pd.DataFrame, spec: TableSpec, progress: Progress | None) -> dict[str, int]:
+def _refuse_fractions(table: pd.DataFrame, written: pd.Series, name: str, spec: TableSpec) -> None:
+    """A percent sign, or sand that takes up the rest, shows that so little clay is meant."""
+    if not looks_like_fractions(table[name]) or any("%" in cells.text(cell) for cell in written):
+        return
+    if not table.filter(["clay_pct", "sand_pct"]).max().max() > 50:
+        raise InputError(
+            f"Table '{spec.name}', column '{name}': the largest value is {table[name].max():g}, which looks like a "
+            f"fraction. Give percent (multiply by 100), or write '{table[name].max():g}%' if so little is meant."
+        )
+
+
+def _find_columns(raw: pd.DataFrame, spec: TableSpec, progress: Progress, warn_unused: bool) -> dict[str, int]:
     names = spec.names
     positions: dict[str, int] = {}
     unused = []
-    for position, header in enumerate(raw.columns):
-        name = cells.keyword(header)
-        if name not in names and len(name) == _SHAPEFILE_NAME_LENGTH:
-            name = next((whole for whole in names if whole.startswith(name)), name)
+    for position, (header, name) in enumerate(zip(raw.columns, whole_names(raw, spec, progress))):
         if name in positions:
             raise InputError(f"Table '{spec.name}' has column '{name}' twice.")
         if name in names:
             positions[name] = position
-        elif name not in ("", "fid", "name", "note"):
+        elif name not in _FREE:
             close = difflib.get_close_matches(name, names, 1, 0.75)
             unused.append(f"'{header}'" + (f" (is it '{close[0]}'?)" if close else ""))
     missing = [column.name for column in spec.columns if column.required and not _is_given(column, positions)]
     if missing:
         raise InputError(f"Table '{spec.name}' lacks column {listed(missing)}. Its columns are {listed(raw.columns)}.")
-    if unused and progress:
+    if unused and warn_unused:
         progress.warn(f"Table '{spec.name}': column {', '.join(unused)} is not used.")
     return positions
 
@@ -69,11 +100,15 @@ def _is_given(column: Column, positions: dict[str, int]) -> bool:
     return column.name in positions or (column.spread and f"{column.name}_min" in positions)
 
 
-def _typed(values: Sequence[Any], column: Column, spec: TableSpec, problems: list[str]) -> list[Any]:
+def _typed(
+    values: Sequence[Any], column: Column, spec: TableSpec, problems: list[str], progress: Progress
+) -> list[Any]:
     convention = cells.day_comes_first(values) if column.kind == "date" else cells.has_decimal_commas(values)
     known: dict[Any, Any] = {}
     typed = []
     for row, cell in enumerate(values):
+        if row % _CELLS_BETWEEN_CHECKS == 0:
+            progress.check()
         try:
             if not isinstance(cell, str):
                 typed.append(_read(cell, column, convention))
@@ -85,6 +120,10 @@ def _typed(values: Sequence[Any], column: Column, spec: TableSpec, problems: lis
             problems.append(
                 str(row_error(spec, row, column.name, f"'{cells.text(cell)}' {reason}".removeprefix("'' ")))
             )
+    if column.missing and (coded := sum(value in column.missing for value in typed)):
+        codes = ", ".join(f"{code:g}" for code in column.missing if code in typed)
+        progress.warn(f"Table '{spec.name}', column '{column.name}': {coded:,} values of {codes} are read as missing.")
+        return [math.nan if value in column.missing else value for value in typed]
     return typed
 
 
@@ -92,8 +131,9 @@ def _read(cell: Any, column: Column, convention: bool | None) -> Any:
     if column.kind in ("number", "integer"):
         in_percent = column.unit == "%" and isinstance(cell, str)
         value = cells.number(cell.strip().removesuffix("%") if in_percent else cell, bool(convention))
-        if value < column.low or value > column.high:
-            raise ValueError(f"is outside the range {column.low:g} to {column.high:g} {column.unit}".rstrip())
+        if (value < column.low or value > column.high) and value not in column.missing:
+            allowed = f"{column.low:g} to {column.high:g} {column.unit}".rstrip()
+            raise ValueError(f"is outside the range {allowed}{likely_cause(value, column)}")
         if column.kind == "integer" and not math.isnan(value) and value != round(value):
             raise ValueError("is not a whole number")
         return value

@@ -23,6 +23,7 @@ class Column:
     choices: tuple[str, ...] = ()
     spread: bool = False  # may have _sd, _min, _max and _dist beside it
     source: str = ""
+    missing: tuple[float, ...] = ()  # numbers that stand for a blank
 
     @property
     def label(self) -> str:

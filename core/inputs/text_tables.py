@@ -5,43 +5,86 @@ from __future__ import annotations
 import codecs
 import csv
 import io
-from collections.abc import Collection
+import locale
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from ..errors import InputError
 from ..progress import Progress
-from . import cells
+from . import cells, limits
 
-_HEADER_WITHIN_LINES = 30
+HEADER_WITHIN_LINES = 100
+_LONGEST_HEADER = 100_000
+_LINES_BETWEEN_CHECKS = 20_000
 
 
 def read_text_table(path: str | Path, expected: Collection[str], progress: Progress) -> pd.DataFrame:
     """The header is the early line, and the delimiter the one, that shows most of the `expected` column names."""
-    path = Path(path)
+    known = {*expected, *(name[:10] for name in expected)}
+    lines = read_lines(Path(path), progress)
+    return table_in(lines, lambda name: cells.keyword(name) in known, f"File '{Path(path).name}'", progress)
+
+
+def read_lines(path: Path, progress: Progress) -> list[str]:
+    title = f"File '{path.name}'"
     try:
-        lines = io.StringIO(_decoded(path.read_bytes(), path.name, progress), newline=None).readlines()
-        start, delimiter = _find_header(lines, expected)
-        reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=True)
-        rows = [(start + reader.line_num, row) for row in reader if any(cell.strip() for cell in row)]
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise InputError(f"File '{path.name}' cannot be read as a table: {error}.") from error
-    if not rows:
-        raise InputError(f"File '{path.name}' is empty.")
-    header = rows[0][1]
-    while not header[-1].strip():
-        header.pop()
-    for line, row in rows[1:]:
-        if any(cell.strip() for cell in row[len(header) :]):
-            raise InputError(
-                f"File '{path.name}', line {line}: {len(row)} values under {len(header)} headers. "
-                f"A value that holds '{delimiter}' needs quotes."
-            )
-    return pd.DataFrame([(row + [""] * len(header))[: len(header)] for _, row in rows[1:]], columns=header)
+        limits.check_bytes(path.stat().st_size, title)
+        data = path.read_bytes()
+        limits.check_shape(max(data.count(b"\n"), data.count(b"\r")), 1, title)
+        return io.StringIO(_decoded(data, path, progress), newline=None).readlines()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{title} cannot be read as a table: {error}.") from error
 
 
-def _decoded(data: bytes, name: str, progress: Progress) -> str:
+def table_in(
+    lines: Sequence[str], is_name: Callable[[str], bool], title: str, progress: Progress, delimiters: str = ",;\t|"
+) -> pd.DataFrame:
+    """A space among the `delimiters` stands for any run of blanks."""
+    start, delimiter = find_header(lines, is_name, delimiters)
+    body = [" ".join(line.split()) for line in lines[start:]] if delimiter == " " else lines[start:]
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
+    header: list[str] = []
+    rows = []
+    try:
+        for row in reader:
+            if reader.line_num % _LINES_BETWEEN_CHECKS == 0:
+                progress.check()
+            while row and not row[-1].strip():
+                row.pop()
+            if row and not header:
+                header = row
+                limits.check_shape(len(body), len(header), title)
+            elif len(row) > len(header):
+                raise InputError(
+                    f"{title}, line {start + reader.line_num}: {len(row)} values under {len(header)} headers. "
+                    f"A value that holds '{delimiter}' needs quotes."
+                )
+            elif row and row != header:  # files joined end to end repeat their header
+                rows.append(row + [""] * (len(header) - len(row)))
+    except csv.Error as error:
+        raise InputError(f"{title} cannot be read as a table: line {start + reader.line_num}, {error}.") from error
+    if not header:
+        raise InputError(f"{title} is empty.")
+    return pd.DataFrame(rows, columns=header, dtype=object)
+
+
+def _code_page(path: Path) -> str:
+    """What a .cpg file beside the table says, else this computer's Windows code page, else the Western one."""
+    beside = path.with_suffix(".cpg")
+    if beside.is_file() and beside.stat().st_size < 100:
+        name = beside.read_text("ascii", "ignore").strip()
+        try:
+            b"a".decode(name, "replace")
+        except (LookupError, ValueError):
+            raise InputError(f"File '{beside.name}' names the encoding '{name}', which is not known.") from None
+        return name
+    own = locale.getpreferredencoding(False).lower()
+    return own if own.startswith("cp") and own != "cp65001" else "cp1252"
+
+
+def _decoded(data: bytes, path: Path, progress: Progress) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         content = data.decode("utf-32")
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -52,17 +95,23 @@ def _decoded(data: bytes, name: str, progress: Progress) -> str:
         try:
             content = data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            progress.warn(f"File '{name}' is not UTF-8 and was read as Windows-1252. Check its accented names.")
-            content = data.decode("cp1252", errors="replace")
-    return content.rstrip("\x1a\0")
+            page = _code_page(path)
+            content = data.decode(page, errors="replace")
+            progress.warn(
+                f"File '{path.name}' is not UTF-8 and was read as {page.replace('cp', 'Windows-')}. "
+                "Check its accented names."
+            )
+    return content.replace("\ufeff", "").rstrip("\x1a\0\r\n").replace("\0", " ")
 
 
-def _find_header(lines: list[str], expected: Collection[str]) -> tuple[int, str]:
-    best, score = (0, ","), (0, 0)
-    for start, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        for delimiter in ",;\t|":
-            names = [cells.keyword(name.strip().strip('"')) for name in line.split(delimiter)]
-            found = sum(name in expected for name in names)
-            if found and (found, len(names)) > score:
-                best, score = (start, delimiter), (found, len(names))
+def find_header(lines: Sequence[str], is_name: Callable[[str], bool], delimiters: str) -> tuple[int, str]:
+    best, score = (0, delimiters[0]), (False, 0, 0)
+    for start, line in enumerate(lines[:HEADER_WITHIN_LINES]):
+        for delimiter in delimiters:
+            names = line[:_LONGEST_HEADER].split(None if delimiter == " " else delimiter)
+            found = sum(is_name(name.strip().strip('"')) for name in names)
+            # Blanks also part the words of a title, so they count only if nothing else shows a header.
+            own = (delimiter != " " and found > 1, found, len(names))
+            if found and own > score:
+                best, score = (start, delimiter), own
     return best

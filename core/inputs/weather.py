@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -13,21 +13,26 @@ from ..progress import Progress
 from ..values import Array, Value
 from .checking import check_table, row_error
 from .columns import Column, TableSpec, declare
+from .wrong_units import MISSING_CODES, rain_looks_like_cm
 
 LONGEST_FILLED_GAP_DAYS = 5
 MOST_FILLED_DAYS_A_YEAR = 36
 ASSUMED_DAILY_RANGE_C = 9.0
+_measurement = partial(Column, missing=MISSING_CODES)
 WEATHER = TableSpec(
     "weather",
     "A row per station and day, with `tmin_c` and `tmax_c`, or `tmean_c`.",
     (
         Column("date", "Day", "date", required=True),
-        Column("rain_mm", "Rain and snow", unit="mm", low=0, high=2000, required=True),
-        Column("tmin_c", "Minimum air temperature", unit="C", low=-70, high=50),
-        Column("tmax_c", "Maximum air temperature", unit="C", low=-70, high=60),
-        Column("tmean_c", "Mean air temperature", unit="C", low=-70, high=55),
+        _measurement("rain_mm", "Rain and snow", unit="mm", low=0, high=2000, required=True),
+        _measurement("tmin_c", "Minimum air temperature", unit="C", low=-70, high=50),
+        _measurement("tmax_c", "Maximum air temperature", unit="C", low=-70, high=60),
+        _measurement("tmean_c", "Mean air temperature", unit="C", low=-70, high=55),
         Column("station", "Station code", "code"),
-        Column("radiation_mj", "Global radiation; if blank, from the temperature range", unit="MJ/m2", low=0, high=50),
+        _measurement(
+            "radiation_mj", "Global radiation; if blank, from the temperature range", unit="MJ/m2", low=0, high=50
+        ),
+        Column("filled", "For information: values taken from another station", "code"),
     ),
 )
 YEAR_WEATHER = (
@@ -126,12 +131,22 @@ def read_weather(raw: pd.DataFrame, progress: Progress) -> Weather:
     return Weather({code: rows.set_index("date")[columns] for code, rows in table.groupby("station")}, progress)
 
 
-def _complete_years(record: pd.DataFrame, title: str, progress: Progress) -> StationWeather:
-    days = record.reindex(pd.date_range(f"{record.index.min().year}-01-01", f"{record.index.max().year}-12-31"))
-    missing = days[["rain_mm", "temp_c"]].isna()
+def whole_years(record: pd.DataFrame) -> pd.DataFrame:
+    """A row for every day of the calendar years that the record touches."""
+    return record.reindex(pd.date_range(f"{record.index.min().year}-01-01", f"{record.index.max().year}-12-31"))
+
+
+def excluded_years(missing: pd.DataFrame) -> pd.Series:
+    """By year, whether too much is missing. `missing` has a row for each day, and a column for each need."""
     in_long_gap = missing.apply(_gap_lengths).max(axis=1) > LONGEST_FILLED_GAP_DAYS
-    year = days.index.year
-    excluded = in_long_gap.groupby(year).any() | (missing.any(axis=1).groupby(year).sum() > MOST_FILLED_DAYS_A_YEAR)
+    year = missing.index.year
+    return in_long_gap.groupby(year).any() | (missing.any(axis=1).groupby(year).sum() > MOST_FILLED_DAYS_A_YEAR)
+
+
+def _complete_years(record: pd.DataFrame, title: str, progress: Progress) -> StationWeather:
+    days = whole_years(record)
+    missing, year = days[["rain_mm", "temp_c"]].isna(), days.index.year
+    excluded = excluded_years(missing)
     rule = f"a gap of over {LONGEST_FILLED_GAP_DAYS} days, or over {MOST_FILLED_DAYS_A_YEAR} days missing in all"
     if excluded.all():
         raise InputError(
@@ -140,6 +155,11 @@ def _complete_years(record: pd.DataFrame, title: str, progress: Progress) -> Sta
         )
     if excluded.any():
         progress.warn(f"{title}: excluded {', '.join(map(str, excluded.index[excluded]))} for {rule}.")
+    if rain_looks_like_cm(days["rain_mm"], days["temp_c"].mean()):
+        progress.warn(
+            f"{title}: 'rain_mm' has many wet days but only {365.25 * days['rain_mm'].mean():,.0f} a year, which "
+            "looks like cm or inches. It is read as mm; if that is wrong, so are the results."
+        )
     keep = ~excluded.loc[year].to_numpy()
     if (filled := missing[keep].sum()).any():
         progress.warn(

@@ -36,7 +36,8 @@ def test_row_order_does_not_matter():
     ("change", "message"),
     [
         (lambda days: days.head(200), "no complete calendar year"),
-        (lambda days: days.assign(rain_mm=-99), "'rain_mm': '-99' is outside"),
+        (lambda days: days.assign(rain_mm=-5), "'rain_mm': '-5' is outside"),
+        (lambda days: days.assign(tmax_c=days["tmax_c"] * 1.8 + 32), "looks like Fahrenheit"),
         (lambda days: pd.concat([days, days.tail(1)]), "2003-12-31 is there twice"),
         (lambda days: days.assign(tmin_c=days["tmax_c"], tmax_c=days["tmin_c"]), "is above tmax_c"),
         (lambda days: days.drop(columns="tmax_c"), "needs values in columns"),
@@ -46,3 +47,20 @@ def test_row_order_does_not_matter():
 def test_bad_weather_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         prepared(change(weather()))
+
+
+@pytest.mark.parametrize("code", [-99, "-99.9", -9999, 999.9])
+def test_a_missing_value_code_is_never_rain(code):
+    days = weather().astype({"rain_mm": object})
+    blank = prepared(days.assign(rain_mm=days["rain_mm"].mask(days.index == 40)))[0]
+    days.loc[40, "rain_mm"] = code
+    station, warnings = prepared(days)
+    assert station.annual_rain_mm == blank.annual_rain_mm
+    assert "read as missing" in warnings
+
+
+@pytest.mark.parametrize("climate", [{"rain_mm": 450}, {"rain_mm": 2500, "temp_c": 25, "swing_c": 1}])
+def test_rain_in_cm_is_named(climate):
+    days = weather(2, **climate)
+    assert "cm" not in prepared(days)[1]
+    assert "looks like cm" in prepared(days.assign(rain_mm=days["rain_mm"] / 10))[1]

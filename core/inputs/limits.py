@@ -1,0 +1,22 @@
+"""How large an input may be. Each limit is checked before the memory is taken."""
+
+from __future__ import annotations
+
+from ..errors import InputError
+
+MOST_FILE_MB = 500
+MOST_ROWS = 10_000_000
+MOST_CELLS = 100_000_000
+
+
+def check_bytes(size: int, title: str) -> None:
+    if size > MOST_FILE_MB * 1e6:
+        raise InputError(f"{title} holds {size / 1e6:,.0f} MB; the limit is {MOST_FILE_MB} MB. Use a part of it.")
+
+
+def check_shape(rows: int, columns: int, title: str) -> None:
+    if rows > MOST_ROWS or rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{title} has {rows:,} rows of {columns:,} columns; the limits are {MOST_ROWS:,} rows and "
+            f"{MOST_CELLS:,} cells. Use a part of it."
+        )
