@@ -19,8 +19,10 @@ class Example(Algorithm):
         "Writes the maps and tables of Costa Rica's Northern Atlantic Zone, with a QGIS project that holds them. Run "
         "'Overlay maps into land units' and 'Extrapolate fluxes to a region' on them, or compare the scenarios ACT, "
         "ALT-I and ALT-II.\n"
-        "The soil statistics, land-use shares and annual climate are those of Plant (1999). The maps and the daily "
-        "weather are generated, and only illustrative."
+        "Land-use rasters for 1979, 1992 and 1996, with rules for growth and stagnation, serve 'Make a future land-use "
+        "raster' and 'Combine dated rasters into a land-use history'.\n"
+        "The soil statistics, land-use shares and annual climate are those of Plant (1999), and the rasters' shares "
+        "and rules those of Reiners et al. (2002). The maps and the daily weather are generated, and only illustrative."
     )
 
     def flags(self) -> Any:

@@ -12,6 +12,7 @@ from typing import Any
 
 from qgis.core import (
     QgsFeatureSink,
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
@@ -23,11 +24,14 @@ from qgis.core import (
 from ...core.errors import FluxscapeError, InputError
 from ...core.progress import Progress
 from .layers import Layer, features_of, fields_of
+from .rasters.writing import Raster
 from .styles import Look, save_look, show_look_on_load
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]{3,}:")
 _RUN_AS_FORMULAS = (".csv", ".tsv", ".ods")
 _STALE_COMPANIONS = {".shp": (".qix", ".sbn", ".sbx", ".prj"), ".csv": (".csvt",)}
+_GEOTIFF, _STYLED_BESIDE = (".tif", ".tiff"), (".shp", ".geojson", ".fgb", ".gml", ".tab")
+_RASTERS_FROM = 0.95  # of the progress bar
 
 
 class Outputs:
@@ -37,7 +41,17 @@ class Outputs:
         self._algorithm, self._parameters, self._context, self._progress = algorithm, parameters, context, progress
         self._layers: dict[str, tuple[Layer, Look]] = {}
         self._pages: dict[str, str] = {}
-        self._check_destinations(inputs)
+        self._rasters: dict[str, Raster] = {}
+        self._check_destinations([*inputs, *self._map_sources()])
+
+    def _map_sources(self) -> list[str]:
+        """Of the inputs that may be rasters."""
+        layers: list[Any] = []
+        for definition in self._algorithm.parameterDefinitions():
+            if definition.type() in ("raster", "layer", "multilayer") and self._parameters.get(definition.name()):
+                read = self._algorithm.parameterAsLayerList
+                layers += read(self._parameters, definition.name(), self._context)
+        return [layer.publicSource() for layer in layers if isinstance(layer, QgsMapLayer)]
 
     def _destination(self, name: str) -> str:
         value = self._parameters.get(name)
@@ -55,6 +69,8 @@ class Outputs:
         path, definition = Path(destination).absolute(), self._algorithm.parameterDefinition(name)
         if definition.type() == "sink" and not QgsVectorFileWriter.driverForExtension(path.suffix or "?"):
             return path.with_name(f"{path.name}.gpkg")
+        if definition.type() == "rasterDestination" and not path.suffix:
+            return path.with_suffix(_GEOTIFF[0])
         return path
 
     def _check_destinations(self, inputs: Iterable[str]) -> None:
@@ -64,6 +80,7 @@ class Outputs:
             for source in inputs
             if os.path.isfile(source.split("|")[0])
         }
+        styles: dict[Path, str] = {}
         for definition in self._algorithm.destinationParameterDefinitions():
             name, path = definition.name(), self._file(definition.name())
             if path is None or definition.type() == "folderDestination":
@@ -71,6 +88,12 @@ class Outputs:
             if path.resolve() in used:
                 raise InputError(f"{name} would overwrite '{path.name}', which is also {used[path.resolve()]}.")
             used[path.resolve()] = name
+            is_raster = definition.type() == "rasterDestination"
+            if is_raster and path.suffix.lower() not in _GEOTIFF:
+                raise InputError(f"{name} is written as a GeoTIFF. Give it a name that ends in .tif.")
+            style = path.resolve().with_suffix(".qml")
+            if (is_raster or path.suffix.lower() in _STYLED_BESIDE) and styles.setdefault(style, name) != name:
+                raise InputError(f"{name} and {styles[style]} would share the style '{style.name}'. Rename one.")
             folder = next(parent for parent in path.parents if parent.exists())
             if path.is_dir() or not folder.is_dir() or not os.access(path if path.exists() else folder, os.W_OK):
                 raise InputError(f"{name} cannot be written to '{path}'.")
@@ -82,17 +105,26 @@ class Outputs:
         if self.wanted(name):
             self._layers[name] = layer, look
 
+    def add_raster(self, name: str, raster: Raster) -> None:
+        if self.wanted(name):
+            self._rasters[name] = raster
+
     def add_page(self, name: str, html: str) -> None:
         self._pages[name] = html
 
     def write(self) -> dict[str, str]:
         results, staged = {}, []
+        looks: dict[str, Any] = {name: look for name, (_, look) in self._layers.items()}
+        looks.update({name: raster.look for name, raster in self._rasters.items()})
         try:
             with ExitStack() as cleanup:
-                for name in (*self._pages, *self._layers):
+                cleanup.callback(self._rasters.clear)  # they hold their inputs and scratch files open
+                for name in (*self._pages, *self._layers, *self._rasters):
                     path = self._file(name)
                     if path is None and name in self._pages:
                         path = Path(self._algorithm.parameterAsFileOutput(self._parameters, name, self._context))
+                    if path is None and name in self._rasters:
+                        path = Path(QgsProcessingUtils.generateTempFilename(name + _GEOTIFF[0]))
                     if path is not None:
                         staged.append((stage(path.parent, cleanup) / path.name, path))
                         self._write_file(name, staged[-1][0])
@@ -103,13 +135,17 @@ class Outputs:
                     publish(written.parent, path.parent)
         except OSError as error:
             raise FluxscapeError(f"An output cannot be written: {error}.") from error
-        for name, (_, look) in self._layers.items():
+        for name, look in looks.items():
             self._announce(name, results[name], look)
         return results
 
     def _write_file(self, name: str, path: Path) -> None:
         if name in self._pages:
             path.write_text(self._pages[name], encoding="utf-8", errors="replace")
+        elif name in self._rasters:
+            share, at = (1 - _RASTERS_FROM) / len(self._rasters), list(self._rasters).index(name)
+            with self._progress.stage(_RASTERS_FROM + at * share, _RASTERS_FROM + (at + 1) * share):
+                self._rasters[name].write(path, self._progress)
         else:
             write_layer(*self._layers[name], path, self._context, self._progress)
 
@@ -130,7 +166,8 @@ class Outputs:
 
     def _announce(self, name: str, destination: str, look: Look) -> None:
         value = self._parameters.get(name)
-        if self._file(name) and isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+        ours = self._file(name) or name not in self._layers  # QGIS announces the sinks that it makes
+        if ours and isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
             title = value.destinationName or self._algorithm.parameterDefinition(name).description()
             details = self._context.LayerDetails(title, value.destinationProject, name)
             self._context.addLayerToLoadOnCompletion(destination, details)
@@ -149,8 +186,9 @@ def publish(staged: Path, folder: Path) -> None:
     for file in files:
         stale = [file.stem + suffix for suffix in _STALE_COMPANIONS.get(file.suffix.lower(), ())]
         os.replace(file, folder / file.name)
-        # An earlier file's index or journal would be applied to the new one.
-        for name in {*stale, f"{file.name}-wal", f"{file.name}-shm"} - {each.name for each in files}:
+        # An earlier file's index, journal, statistics or overviews would be applied to the new one.
+        stale += [file.name + ending for ending in ("-wal", "-shm", ".aux.xml", ".ovr", ".msk", ".vat.dbf")]
+        for name in set(stale) - {each.name for each in files}:
             (folder / name).unlink(missing_ok=True)
 
 

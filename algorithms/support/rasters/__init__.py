@@ -1,0 +1,1 @@
+"""Rasters of any size, read, combined and written a block at a time."""

@@ -1,0 +1,39 @@
+"""`fluxscape:weathernormals`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .support import parameters as p
+from .support.algorithm import PREPARE, Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class WeatherNormals(Algorithm):
+    ID, TITLE, GROUP = "weathernormals", "Derive monthly normals from daily weather", PREPARE
+    HELP = (
+        "Gives each station's monthly rain (mm), rain days and temperatures (C), their standard deviations between "
+        "years, and the strength of its spells and storms: the table that 'Generate daily weather from monthly "
+        "normals' reads.\n"
+        "Gaps are not filled. A month that lacks more than three days is left out for that year."
+    )
+
+    def declare(self) -> list[Any]:
+        return [
+            p.table("WEATHER", "Daily weather table"),
+            p.advanced(p.number("RAIN_DAY_MM", "A rain day has at least (mm)", 1.0, 0.1, 10.0)),
+            p.sink("OUTPUT", "Monthly normals", optional=False),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        from ..core.inputs.normals import NORMALS, derive_normals
+        from ..core.inputs.weather import WEATHER, read_weather
+        from .support.layers import Layer
+        from .support.styles import Look
+
+        weather = read_weather(job.table("WEATHER", WEATHER), job.progress)
+        normals = derive_normals(weather, job.number("RAIN_DAY_MM"), job.progress)
+        job.outputs.add_layer("OUTPUT", Layer(job.record.noted(normals)), Look(NORMALS.labels))
+        return {}

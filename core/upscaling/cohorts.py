@@ -1,0 +1,73 @@
+"""From the combinations of map classes to cohorts, which are land units, with a ledger of all hectares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..values import Array
+
+AGES = ["age_years_min", "age_years_max"]
+_SUMS = ["cells", "area_ha", "moment"]
+_ORDER = ("map_date", "unit_id", "soil", "land_use", "area_ha", "cells", "latitude", "station", "texture", "drainage")
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    units: pd.DataFrame
+    unit_of_combination: Array  # 0 where the land is left out
+    ledger: dict[str, float]
+
+
+def cohorts(land: pd.DataFrame, ages: pd.DataFrame, first_id: int = 1) -> Cohorts:
+    """`land` has a row per combination: its classes, the tally's sums, and the flags `masked` and `cloud`.
+
+    `ages` has their ranges and `share`, indexed by the row of `land`.
+    """
+    unused, ledger = land["land_use"] == "", {"GRID_HA": math.fsum(land["area_ha"])}
+    left = np.ones(len(land), bool)
+    for name, reason in (
+        ("NO_DATA_HA", unused),
+        ("CLOUD_HA", land["cloud"]),
+        ("MASKED_HA", land["masked"]),
+        ("NO_SOIL_HA", land["soil"] == ""),
+    ):
+        ledger[name] = math.fsum(land["area_ha"][left & reason])
+        left &= ~reason.to_numpy(bool)
+    ledger["COVERED_HA"] = math.fsum(land["area_ha"][left])
+    if not left.any():
+        raise InputError(
+            f"No land is left: {ledger['NO_SOIL_HA']:,.1f} ha have no soil, {ledger['MASKED_HA']:,.1f} ha are masked "
+            f"and {ledger['CLOUD_HA']:,.1f} ha are cloud. Check that the maps overlap, and their CRSs."
+        )
+
+    classes = ["land_use", *(name for name in land if name not in (*_SUMS, "land_use", "masked", "cloud"))]
+    bounds = age_bounds(ages).fillna(0).assign(parts=ages.groupby(level=0).size())
+    kept = land[left].join(bounds)
+    unit_ids = kept.groupby([*classes, *bounds]).ngroup() + first_id
+    examples = unit_ids.drop_duplicates().sort_values()
+    units = land.loc[examples.index, classes].assign(unit_id=examples)
+    units = units.join(kept[_SUMS].groupby(unit_ids).sum(), on="unit_id").join(ages, how="inner")
+    units = units.assign(latitude=units["moment"] / units["area_ha"], area_ha=units["area_ha"] * units["share"])
+    units = units.sort_values(["unit_id", AGES[0]]).drop(columns=["moment", "degree"], errors="ignore")
+    return Cohorts(units, unit_ids.reindex(land.index, fill_value=0).to_numpy(), ledger)
+
+
+def age_bounds(ages: pd.DataFrame) -> pd.DataFrame:
+    """The widest range of each combination."""
+    return ages.groupby(level=0).agg({AGES[0]: "min", AGES[1]: "max"})
+
+
+def unit_table(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Without the columns that say nothing."""
+    units = pd.concat(parts, ignore_index=True)
+    exact = units[AGES[0]] == units[AGES[1]]
+    units["age_years"] = units[AGES[0]].where(exact)
+    units.loc[exact, AGES] = np.nan
+    last = [name for name in ("zone", "age_years", *AGES) if name in units and units[name].notna().any()]
+    return units[[*(name for name in _ORDER if name in units), *last, *["share"] * bool((units["share"] < 1).any())]]
