@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,13 @@ from qgis.core import (
     QgsCsException,
     QgsDistanceArea,
     QgsGeometry,
+    QgsPointXY,
     QgsWkbTypes,
 )
 
 from ...core.errors import InputError
+from ...core.inputs.sphere import in_degrees, on_ellipsoid_m
+from ...core.polygons.shapes import FLAT_WKB, Shapes
 from ...core.progress import Progress
 from ...core.reports.maps import Outlines
 from ...core.values import Array
@@ -24,6 +28,8 @@ from .layers import Layer
 
 POLYGON, MULTIPOLYGON = QgsWkbTypes.GeometryType.PolygonGeometry, QgsWkbTypes.Type.MultiPolygon
 _LONGEST_EDGE_M, _M_PER_DEGREE = 2000.0, 111_000.0
+_POINTS_AT_ONCE = 100_000
+DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
 
 
 def polygons_in(geometry: Any) -> Any:
@@ -36,10 +42,39 @@ def polygons_in(geometry: Any) -> Any:
     return geometry if geometry.wkbType() == MULTIPOLYGON else geometry.coerceToType(MULTIPOLYGON)[0]
 
 
+def repaired(polygon: Any) -> Any:
+    return polygon if polygon.isEmpty() or polygon.isGeosValid() else polygons_in(polygon.makeValid())
+
+
+def shapes_of(geometries: Sequence[Any]) -> Shapes:
+    encoded = [geometry.asWkb().data() for geometry in geometries]
+    for at, data in enumerate(encoded):
+        if not data.startswith(FLAT_WKB):
+            encoded[at] = polygons_in(geometries[at]).asWkb().data()
+    return Shapes.from_wkb(encoded)
+
+
+def _from_wkb(data: bytes) -> Any:
+    geometry = QgsGeometry()
+    geometry.fromWkb(data)
+    return geometry
+
+
+def geometries_of(shapes: Shapes) -> list[Any]:
+    return [_from_wkb(data) for data in shapes.to_wkb()]
+
+
+def points_at(coordinates: Array) -> list[Any]:
+    return [QgsGeometry.fromPointXY(QgsPointXY(x, y)) if np.isfinite(x + y) else QgsGeometry() for x, y in coordinates]
+
+
+def _longest_edge(crs: Any) -> float:
+    return _LONGEST_EDGE_M / (_M_PER_DEGREE if crs.isGeographic() else 1.0)
+
+
 def densified(geometry: Any, crs: Any) -> Any:
     """A long edge is straight in its own CRS only, so it needs points along it to keep its place."""
-    longest = _LONGEST_EDGE_M / (_M_PER_DEGREE if crs.isGeographic() else 1.0)
-    box = geometry.boundingBox()
+    longest, box = _longest_edge(crs), geometry.boundingBox()
     return geometry.densifyByDistance(longest) if max(box.width(), box.height()) > longest else geometry
 
 
@@ -57,14 +92,39 @@ class Mover:
     def __call__(self, geometry: Any) -> Any:
         if self._transform is None:
             return geometry
-        moved = QgsGeometry(densified(geometry, self._source))
+        return self._transformed(QgsGeometry(densified(geometry, self._source)))
+
+    def misfit(self) -> InputError:
+        return InputError(f"The {self._title} has coordinates that do not fit its CRS, {crs_name(self._source)}.")
+
+    def _transformed(self, geometry: Any) -> Any:
         try:
-            moved.transform(self._transform)
+            geometry.transform(self._transform)
         except QgsCsException:
-            raise InputError(
-                f"The {self._title} has coordinates that do not fit its CRS, {crs_name(self._source)}."
-            ) from None
+            raise self.misfit() from None
+        return geometry
+
+    def points(self, coordinates: Array, progress: Progress | None = None) -> Array:
+        """Rows of x and y. They travel as lines, which QGIS transforms in one call each."""
+        moved = np.array(coordinates, "<f8", order="C")
+        for start in range(0, len(moved) if self._transform else 0, _POINTS_AT_ONCE):
+            if progress:
+                progress.check()
+            part = moved[start : start + _POINTS_AT_ONCE]
+            line = self._transformed(_from_wkb(struct.pack("<BII", 1, 2, len(part)) + part.tobytes()))
+            part[:] = np.frombuffer(line.asWkb().data(), float, offset=9).reshape(-1, 2)
+        if not np.isfinite(moved).all():
+            raise self.misfit()
         return moved
+
+    def shapes(self, shapes: Shapes, progress: Progress) -> Shapes:
+        if not np.isfinite(shapes.x + shapes.y).all():
+            raise self.misfit()
+        if self._transform is None:
+            return shapes
+        dense = shapes.densified(_longest_edge(self._source))
+        x, y = self.points(np.column_stack([dense.x, dense.y]), progress).T
+        return replace(dense, x=x.copy(), y=y.copy())
 
 
 def crs_name(crs: Any) -> str:
@@ -74,25 +134,52 @@ def crs_name(crs: Any) -> str:
 class Hectares:
     """Measures on the WGS 84 ellipsoid, whatever the project says."""
 
-    def __init__(self, crs: Any, context: Any) -> None:
-        self._crs, self._measure = crs, QgsDistanceArea()
+    def __init__(self, crs: Any, context: Any, title: str = "map") -> None:
+        self._crs, self._measure, self._context, self._title = crs, QgsDistanceArea(), context, title
         self._measure.setSourceCrs(crs, context.transformContext())
         self._measure.setEllipsoid("EPSG:7030")
 
     def __call__(self, geometry: Any) -> float:
         return abs(self._measure.measureArea(densified(geometry, self._crs))) / 1e4 if not geometry.isEmpty() else 0.0
 
+    def of_all(self, geometries: Sequence[Any], progress: Progress) -> Array:
+        return self.measure(shapes_of(geometries), progress)[0]
+
+    def measure(self, shapes: Shapes, progress: Progress) -> tuple[Array, Array]:
+        """Hectares, and the longitude and latitude of each centroid.
+
+        A small shape's area is that on the map times the map's scale at its centroid, to about 1 part in 10^7.
+        """
+        filled, longest = np.flatnonzero(shapes.ring_counts), _longest_edge(self._crs)
+        to_degrees, step = Mover(self._crs, DEGREES, self._context, self._title), longest / 20
+        around = shapes.centroids[filled] + step / 2 * np.array([[[-1, 0]], [[1, 0]], [[0, -1]], [[0, 1]]])
+        degrees = to_degrees.points(around.reshape(-1, 2), progress)
+        if (np.abs(degrees) > (361, 90.01)).any():
+            raise to_degrees.misfit()
+        west, east, south, north = on_ellipsoid_m(degrees).reshape(4, -1, 3)
+        upward = np.cross(east - west, north - south)
+        areas, places = np.zeros(shapes.count), np.full((shapes.count, 2), np.nan)
+        areas[filled] = shapes.areas[filled] * np.linalg.norm(upward, axis=1) / step**2 / 1e4
+        places[filled] = in_degrees(upward * np.sign((upward * west).sum(axis=1, keepdims=True))).round(7)
+        large = np.flatnonzero((shapes.boxes[2:] - shapes.boxes[:2] > longest).any(axis=0))
+        for at, geometry in zip(large, geometries_of(shapes.take(large))):
+            progress.check()
+            areas[at] = self(geometry)
+        return areas, places
+
 
 def positions(geometries: Sequence[Any], crs: Any, context: Any, title: str) -> Array:
     """Longitude and latitude of each centroid; NaN for an empty geometry."""
-    to_degrees = Mover(crs, QgsCoordinateReferenceSystem("EPSG:4326"), context, title)
+    to_degrees = Mover(crs, DEGREES, context, title)
     found = np.full((len(geometries), 2), np.nan)
     for row, geometry in zip(found, geometries):
         if not (centre := geometry.centroid()).isEmpty():
-            point = to_degrees(centre).asPoint()
+            point = centre.asPoint()
             row[:] = point.x(), point.y()
+    placed = ~np.isnan(found).any(axis=1)
+    found[placed] = to_degrees.points(found[placed])
     if (np.abs(found[:, 1]) > 90).any() or (np.abs(found[:, 0]) > 360).any():
-        raise InputError(f"The {title} has coordinates that do not fit its CRS, {crs_name(crs)}.")
+        raise to_degrees.misfit()
     return found
 
 

@@ -1,128 +1,187 @@
-"""Land units from two coded maps, with a ledger of all their hectares."""
+"""Land units from coded maps, with a ledger of all their hectares."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.spatial import cKDTree
 
 from ...core.errors import InputError
-from ...core.inputs import cells
-from ...core.inputs.checking import check_table
-from ...core.inputs.columns import TableSpec
 from ...core.inputs.land_units import LAND_UNITS
 from ...core.inputs.management import AGE
+from ...core.inputs.sphere import on_unit_sphere
+from ...core.polygons.shapes import Shapes
 from ...core.progress import Progress
 from ...core.reports.record import notices_in
-from .geometry import MULTIPOLYGON, Hectares, Mover, positions
+from ...core.values import Array
+from .coded_maps import CodedMap
+from .geometry import MULTIPOLYGON, Hectares, geometries_of
 from .layers import Layer
-from .overlay import CleanMap, clean, intersect
+from .overlay import CleanMap, intersect, split
 from .stations import nearest_stations
 from .styles import Look
 
-LOOK = Look(LAND_UNITS.labels, "land_use")
+LOOK = Look({**LAND_UNITS.labels, "share": "Share of the polygon (0 to 1)"}, "land_use")
 _NOTICEABLE_HA, _NOTICEABLE_SHARE = 0.005, 0.001
+_CHOICES = {column.name: column for column in LAND_UNITS.columns if column.choices}
 
 
 @dataclass(frozen=True)
-class CodedMap:
-    title: str
+class Maps:
+    soil: CodedMap
+    land_use: CodedMap
+    factors: Mapping[str, CodedMap] = field(default_factory=dict)  # by the column that each fills
+    boundary: CodedMap | None = None
+    age_field: str = ""
+
+    @property
+    def coded(self) -> dict[str, CodedMap]:
+        return {"soil": self.soil, "land_use": self.land_use, **self.factors}
+
+
+@dataclass(frozen=True)
+class Units:
     layer: Layer
-    field: str
-
-    @cached_property
-    def codes(self) -> list[str]:
-        return [cells.code(cell) for cell in self.layer.column(self.field, self.title)]
-
-    def check(self, context: Any) -> None:
-        if not any(self.codes) or not self.layer.geometries:
-            raise InputError(f"The {self.title} has no polygon with a code in field '{self.field}'.")
-        positions(self.layer.geometries[:1], self.layer.crs, context, self.title)
+    places: Array  # the longitude and latitude of each row
+    ledger: dict[str, float]
 
 
-def overlay(
-    soil: CodedMap, land_use: CodedMap, age_field: str, sliver_m2: float, context: Any, progress: Progress
-) -> tuple[Layer, dict[str, float]]:
-    soil.check(context)
-    land_use.check(context)
-    ages = _ages(land_use, age_field, progress) if age_field else None
-    crs, cleaned = soil.layer.crs, []
-    hectares = Hectares(crs, context)
-    for each, span in ((soil, (0.0, 0.15)), (land_use, (0.15, 0.45))):
-        with progress.stage(*span):
-            move = Mover(each.layer.crs, crs, context, each.title)
-            cleaned.append(clean(each.layer.geometries, each.codes, move, hectares, progress))
-    with progress.stage(0.45, 1.0):
-        pieces = [(*piece, hectares(piece[2])) for piece in intersect(cleaned[0], cleaned[1], progress)]
-    kept = [piece for piece in pieces if piece[3] * 1e4 >= sliver_m2]
-    if not kept:
+def overlay(maps: Maps, sliver_m2: float, context: Any, progress: Progress) -> Units:
+    for each in maps.coded.values():
+        each.check(context)
+    values = _values(maps)
+    crs, cleaned = maps.soil.layer.crs, {}
+    hectares = Hectares(crs, context, maps.soil.title)
+    for at, (name, each) in enumerate(maps.coded.items()):
+        with progress.stage(0.5 * at / len(maps.coded), 0.5 * (at + 1) / len(maps.coded)):
+            cleaned[name] = each.cleaned(crs, context, progress)
+    with progress.stage(0.5, 0.9):
+        shapes, polygons = _pieces(maps, cleaned, context, progress)
+    areas, places = hectares.measure(shapes, progress)
+    shared = areas * maps.soil.coded_share[polygons["soil"]] * maps.land_use.coded_share[polygons["land_use"]]
+    outside = polygons.pop("boundary").to_numpy() < 0 if maps.boundary else np.zeros(len(areas), bool)
+    slivers = ~outside & ((areas * 1e4 < sliver_m2) | (areas <= 0))
+    if not len(kept := np.flatnonzero(~outside & ~slivers)):
+        where = " within the boundary" if maps.boundary else ""
         raise InputError(
-            f"The soil map and the land-use map share no piece of {sliver_m2:g} m2 or more. Check their CRSs."
+            f"The soil map and the land-use map share no piece of {sliver_m2:g} m2 or more{where}. Check their CRSs."
         )
-    soil_rows, use_rows, geometries, areas = zip(*kept)
-    table = pd.DataFrame(
-        {
-            "unit_id": range(1, len(kept) + 1),
-            "soil": [soil.codes[row] for row in soil_rows],
-            "land_use": [land_use.codes[row] for row in use_rows],
-            "area_ha": areas,
-        }
-    )
-    if ages is not None:
-        table["age_years"] = [ages[row] for row in use_rows]
-    if notices := sorted({*notices_in(soil.layer.table), *notices_in(land_use.layer.table)}):
+    table = _table(maps, polygons.iloc[kept], values)
+    piece = table["unit_id"].to_numpy() - 1
+    table.insert(3, "area_ha", areas[kept][piece] * table["share"])
+    table["latitude"] = places[kept][piece, 1]
+    if not any(each.has_shares for each in maps.coded.values()):
+        del table["share"]
+    if notices := sorted({notice for each in maps.coded.values() for notice in notices_in(each.layer.table)}):
         table["note"] = " ".join(notices)
 
-    shared_ha = math.fsum(piece[3] for piece in pieces)
-    ledger = {"COVERED_HA": math.fsum(areas), "DROPPED_HA": max(shared_ha - math.fsum(areas), 0.0)}
-    ledger.update(_account("SOIL", soil.title, cleaned[0], shared_ha, progress))
-    ledger.update(_account("LAND_USE", land_use.title, cleaned[1], shared_ha, progress))
+    ledger = {"COVERED_HA": math.fsum(table["area_ha"]), "DROPPED_HA": math.fsum(shared[slivers])}
+    ledger["OUTSIDE_HA"] = math.fsum(shared[outside])
+    for name in ("soil", "land_use"):
+        ledger.update(_account(name.upper(), maps.coded[name], cleaned[name], math.fsum(shared), progress))
+    for name, each in maps.factors.items():
+        _mention_flaws(each, cleaned[name], progress)
+        if (blank_ha := table["area_ha"][table[name] == ""].sum()) > _NOTICEABLE_HA:
+            progress.warn(f"{blank_ha:,.2f} ha of land units have no code on the {each.title}.")
     progress.info(
         f"{len(kept):,} land units cover {ledger['COVERED_HA']:,.2f} ha; "
-        f"{len(pieces) - len(kept):,} slivers of {ledger['DROPPED_HA']:,.4f} ha in all were dropped."
+        f"{slivers.sum():,} slivers of {ledger['DROPPED_HA']:,.4f} ha in all were dropped."
+        + (f" {ledger['OUTSIDE_HA']:,.2f} ha lie outside the boundary." if maps.boundary else "")
     )
-    return Layer(table, geometries, crs, MULTIPOLYGON), ledger
+    return Units(Layer(table, geometries_of(shapes.take(kept[piece])), crs, MULTIPOLYGON), places[kept][piece], ledger)
 
 
-def _ages(land_use: CodedMap, field: str, progress: Progress) -> list[float]:
-    raw = land_use.layer.column(field, land_use.title).to_frame(AGE.name)
-    return check_table(raw, TableSpec(land_use.title, "", (AGE,)), progress)[AGE.name].tolist()
+def _values(maps: Maps) -> dict[str, Array]:
+    """Each column's value by row of its map, and last that of land off the map. Checked before the long work."""
+    values = {}
+    for name, each in maps.coded.items():
+        codes = each.checked(_CHOICES[name], each.field).tolist() if name in _CHOICES else each.codes
+        values[name] = np.array([*codes, ""], object)
+    if maps.age_field:
+        values[AGE.name] = maps.land_use.checked(AGE, maps.age_field).to_numpy(float)
+    return values
 
 
-def _account(prefix: str, title: str, cleaned: CleanMap, shared_ha: float, progress: Progress) -> dict[str, float]:
-    alone_ha = max(cleaned.usable_ha - shared_ha, 0.0)
-    progress.info(
-        f"The {title} has {cleaned.input_ha:,.2f} ha of polygons: {shared_ha:,.2f} on both maps, "
-        f"{alone_ha:,.2f} on this "
-        f"one only, {cleaned.overlap_ha:,.2f} in overlaps and {cleaned.uncoded_ha:,.2f} without a code."
-    )
+def _pieces(
+    maps: Maps, cleaned: Mapping[str, CleanMap], context: Any, progress: Progress
+) -> tuple[Shapes, pd.DataFrame]:
+    """With the polygon of each map that they lie in, or -1."""
+    further = {name: cleaned[name].shapes for name in maps.factors}
+    if maps.boundary:
+        further["boundary"] = maps.boundary.cleaned(maps.soil.layer.crs, context, progress).shapes
+    share = 1 / (1 + len(further))
+    with progress.stage(0.0, share):
+        shapes, soil, land_use = intersect(cleaned["soil"].shapes, cleaned["land_use"].shapes, progress)
+    polygons = pd.DataFrame({"soil": soil, "land_use": land_use})
+    for done, (name, other) in enumerate(further.items(), 1):
+        with progress.stage(done * share, (done + 1) * share):
+            shapes, piece, polygon = split(shapes.tidied(), other, progress)
+        polygons = polygons.iloc[piece].assign(**{name: polygon})
+    return shapes, polygons
+
+
+def _table(maps: Maps, polygons: pd.DataFrame, values: Mapping[str, Array]) -> pd.DataFrame:
+    """A row for each combination of a piece's components, which are taken as independent between maps."""
+    rows = polygons.reset_index(drop=True).assign(unit_id=np.arange(1, len(polygons) + 1), share=1.0)
+    for name, each in maps.coded.items():
+        if each.has_shares:
+            parts = each.components.set_axis([name, "_row", "_share"], axis=1)
+            if name in maps.factors:  # land keeps its place where a factor is unknown
+                rest = pd.DataFrame(
+                    {name: np.arange(-1, len(each.codes)), "_row": -1, "_share": 1 - np.append(0, each.coded_share)}
+                )
+                parts = pd.concat([parts, rest[rest["_share"] > 0]])
+            rows = rows.merge(parts, on=name).sort_values(["unit_id"], kind="stable", ignore_index=True)
+            rows = rows.assign(**{name: rows["_row"]}, share=rows["share"] * rows["_share"]).iloc[:, :-2]
+    columns = {name: values[name][rows["land_use" if name == AGE.name else name].to_numpy()] for name in values}
+    return pd.DataFrame({"unit_id": rows["unit_id"], **columns, "share": rows["share"]})
+
+
+def _mention_flaws(source: CodedMap, cleaned: CleanMap, progress: Progress) -> float:
+    """Returns the hectares in overlaps."""
+    overlap_ha = math.fsum((cleaned.drawn_ha - cleaned.areas_ha)[source.coded_share > 0])
     for noticeable, problem in (
         (cleaned.repaired, f"{cleaned.repaired} invalid polygons were repaired"),
         (cleaned.empty, f"{cleaned.empty} features have no polygon"),
-        (
-            cleaned.overlap_ha > _NOTICEABLE_HA,
-            f"polygons overlap on {cleaned.overlap_ha:,.2f} ha, counted once",
-        ),
-        (cleaned.uncoded_ha, f"{cleaned.uncoded_ha:,.2f} ha have no code and are left out"),
-        (alone_ha > _NOTICEABLE_SHARE * shared_ha, f"{alone_ha:,.2f} ha are not on the other map and are left out"),
+        (overlap_ha > _NOTICEABLE_HA, f"polygons overlap on {overlap_ha:,.2f} ha, counted once"),
     ):
         if noticeable:
-            progress.warn(f"In the {title}, {problem}.")
-    areas = {
-        "HA": cleaned.input_ha,
-        "ONLY_HA": alone_ha,
-        "OVERLAP_HA": cleaned.overlap_ha,
-        "UNCODED_HA": cleaned.uncoded_ha,
-    }
+            progress.warn(f"In the {source.title}, {problem}.")
+    return overlap_ha
+
+
+def _account(
+    prefix: str, source: CodedMap, cleaned: CleanMap, shared_ha: float, progress: Progress
+) -> dict[str, float]:
+    input_ha, overlap_ha = math.fsum(cleaned.drawn_ha[~source.repeats]), _mention_flaws(source, cleaned, progress)
+    kept_ha = np.where(source.coded_share > 0, cleaned.areas_ha, cleaned.drawn_ha)
+    uncoded_ha = math.fsum((kept_ha * (1 - source.coded_share))[~source.repeats])
+    alone_ha = max(input_ha - overlap_ha - uncoded_ha - shared_ha, 0.0)
+    progress.info(
+        f"The {source.title} has {input_ha:,.2f} ha of polygons: {shared_ha:,.2f} on both maps, {alone_ha:,.2f} on "
+        f"this one only, {overlap_ha:,.2f} in overlaps and {uncoded_ha:,.2f} without a code."
+    )
+    if uncoded_ha:
+        progress.warn(f"In the {source.title}, {uncoded_ha:,.2f} ha have no code and are left out.")
+    if alone_ha > _NOTICEABLE_SHARE * shared_ha:
+        progress.warn(f"In the {source.title}, {alone_ha:,.2f} ha are not on the other map and are left out.")
+    areas = {"HA": input_ha, "ONLY_HA": alone_ha, "OVERLAP_HA": overlap_ha, "UNCODED_HA": uncoded_ha}
     return {f"{prefix}_{name}": area for name, area in areas.items()}
 
 
-def add_places(units: Layer, stations: Layer | None, field: str, context: Any, progress: Progress) -> Layer:
-    places = positions(units.geometries, units.crs, context, "soil map")
-    table = units.table.assign(latitude=places[:, 1])
-    if stations is not None:
-        table["station"] = nearest_stations(places, stations, field, context, progress)
-    return replace(units, table=table)
+def add_stations(units: Units, stations: Layer, field: str, context: Any, progress: Progress) -> None:
+    """To the units that no climate zone has given one."""
+    table = units.layer.table
+    if "station" not in table:
+        table["station"] = nearest_stations(units.places, stations, field, context, progress)
+    elif (blank := (table["station"] == "").to_numpy()).any():
+        if blank.all():
+            raise InputError("The climate zones cover none of the land units. Check their CRS.")
+        nearest = cKDTree(on_unit_sphere(units.places[~blank])).query(on_unit_sphere(units.places[blank]))[1]
+        table.loc[blank, "station"] = table["station"].to_numpy()[~blank][nearest]
+        progress.info("Land outside the climate zones takes the station of the nearest land inside.")

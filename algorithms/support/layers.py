@@ -26,6 +26,7 @@ from ...core.progress import Progress
 
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 _TITLE_ROWS = 30
+_PLAIN = {str, int, float, bool, type(None)}
 
 
 @dataclass(frozen=True)
@@ -59,18 +60,28 @@ def python_value(value: Any) -> Any:
     return value
 
 
-def read_layer(source: Any, geometry: bool, progress: Progress) -> Layer:
-    geometry = geometry and source.wkbType() != NO_GEOMETRY
+def read_layer(source: Any, geometry: bool, progress: Progress, only: Collection[str] = ()) -> Layer:
+    """With `only`, the other fields are not read."""
+    geometry, names = geometry and source.wkbType() != NO_GEOMETRY, source.fields().names()
+    limits.check_shape(source.featureCount(), len(names), f"Layer '{source.sourceName()}'")
     request = QgsFeatureRequest() if geometry else QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    limits.check_shape(source.featureCount(), source.fields().count(), f"Layer '{source.sourceName()}'")
-    rows, geometries = [], []
+    wanted = [at for at, name in enumerate(names) if not only or cells.keyword(name) in map(cells.keyword, only)]
+    columns: dict[int, list[Any]] = {at: [] for at in wanted}
+    geometries, count = [], 0
+    request.setSubsetOfAttributes(wanted)
     for feature in source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks):
-        progress.check()
-        rows.append([python_value(value) for value in feature.attributes()])
+        if (count := count + 1) % 64 == 0:
+            progress.check()
+        values = feature.attributes() if len(wanted) == len(names) else feature
+        for at, column in columns.items():
+            column.append(values[at])
         if geometry:
             geometries.append(feature.geometry())
+    plain = {
+        at: each if set(map(type, each)) <= _PLAIN else list(map(python_value, each)) for at, each in columns.items()
+    }
+    table = pd.DataFrame(plain, range(count), dtype=object).set_axis([names[at] for at in wanted], axis=1)
     fields = {each.name(): QgsField(each) for each in source.fields()}
-    table = pd.DataFrame(rows, columns=source.fields().names(), dtype=object)
     return Layer(table, geometries, source.sourceCrs(), source.wkbType() if geometry else NO_GEOMETRY, fields)
 
 
@@ -80,7 +91,8 @@ def with_header(layer: Layer, expected: Collection[str]) -> Layer:
         return layer
     table = layer.table
     rows = [list(table.columns), *table.head(_TITLE_ROWS).to_numpy().tolist()]
-    matches = [sum(cells.keyword(cell) in expected for cell in row) for row in rows]
+    known = {*expected, *(name[:10] for name in expected)}
+    matches = [sum(cells.keyword(cell) in known for cell in row) for row in rows]
     if header := matches.index(max(matches)):
         table = table.iloc[header:].set_axis([cells.text(cell) for cell in rows[header]], axis=1)
         layer = replace(layer, fields={})
@@ -114,7 +126,8 @@ def features_of(layer: Layer, guard_formulas: bool = False) -> Iterator[Any]:
     columns = [layer.table[name].tolist() for name in layer.table]
     for at, name in enumerate(layer.table):
         if layer.table[name].dtype.kind != "i" and (layer.table[name].dtype.kind != "f" or layer.table[name].hasnans):
-            columns[at] = [_qt_value(value) for value in columns[at]]
+            if set(map(type, columns[at])) != {str}:
+                columns[at] = [_qt_value(value) for value in columns[at]]
             if guard_formulas:
                 columns[at] = [cells.as_spreadsheet_text(v) if isinstance(v, str) else v for v in columns[at]]
     for position, row in enumerate(zip(*columns)):

@@ -1,45 +1,62 @@
-"""Overlays two polygon maps so that every piece of land is counted once."""
+"""Overlays polygon maps so that every piece of land is counted once. Arrays do the bulk and GEOS the hard cases."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from qgis.core import QgsGeometry, QgsSpatialIndex
+import numpy as np
+from qgis.core import QgsGeometry
 
 from ...core.errors import FluxscapeError
+from ...core.polygons.clipping import clip
+from ...core.polygons.overlaps import suspects
+from ...core.polygons.search import meeting_boxes
+from ...core.polygons.shapes import Shapes
 from ...core.progress import Progress
-from .geometry import Hectares, Mover, polygons_in
+from ...core.values import Array
+from .geometry import Hectares, Mover, geometries_of, polygons_in, repaired, shapes_of
+
+_ROUNDING = 1e-9  # of a shape's area
 
 
-@dataclass
+@dataclass(frozen=True)
 class CleanMap:
     """Valid polygons that do not overlap, and what it took to get them."""
 
-    polygons: dict[int, Any] = field(default_factory=dict)  # by row of the input
-    input_ha: float = 0.0
-    uncoded_ha: float = 0.0
-    overlap_ha: float = 0.0
-    repaired: int = 0
-    empty: int = 0
-
-    @property
-    def usable_ha(self) -> float:
-        return self.input_ha - self.uncoded_ha - self.overlap_ha
-
-    def index(self) -> Any:
-        index = QgsSpatialIndex()
-        for row, polygon in self.polygons.items():
-            index.addFeature(row, polygon.boundingBox())
-        return index
+    shapes: Shapes  # by row of the input; empty where nothing is left
+    drawn_ha: Array  # before overlaps and uncoded polygons were taken out
+    areas_ha: Array
+    repaired: int
+    empty: int
 
 
-def _prepared(geometry: Any) -> Any:
-    engine = QgsGeometry.createGeometryEngine(geometry.constGet())
-    engine.prepareGeometry()
-    return engine
+class Pieces(NamedTuple):
+    shapes: Shapes
+    first: Array  # the shape of each map that a piece lies in
+    second: Array
+
+
+class _Geos:
+    """Some of the shapes as geometries."""
+
+    def __init__(self, shapes: Shapes, wanted: Array) -> None:
+        wanted = np.unique(wanted)
+        self._raw = dict(zip(wanted.tolist(), geometries_of(shapes.take(wanted))))
+        self._valid: dict[int, Any] = {}
+        self._engines: dict[int, Any] = {}
+
+    def __getitem__(self, at: int) -> Any:
+        if at not in self._valid:
+            self._valid[at] = repaired(self._raw[at])  # rounding can spoil what was only just valid
+        return self._valid[at]
+
+    def prepared(self, at: int) -> Any:
+        if at not in self._engines:
+            self._engines = {at: QgsGeometry.createGeometryEngine(self[at].constGet())}
+            self._engines[at].prepareGeometry()
+        return self._engines[at]
 
 
 def _succeeded(result: Any) -> Any:
@@ -48,61 +65,96 @@ def _succeeded(result: Any) -> Any:
     return polygons_in(result)
 
 
+def valid_shapes(geometries: Sequence[Any], move: Mover, progress: Progress) -> tuple[Shapes, int]:
+    """And how many had to be repaired."""
+    valid, mended = list(geometries), 0
+    for row, geometry in enumerate(geometries):
+        if row % 64 == 0:
+            progress.reach(row / len(valid))
+        if not geometry.isGeosValid() and not (polygon := polygons_in(geometry)).isEmpty():
+            valid[row], mended = repaired(polygon), mended + 1
+    return move.shapes(shapes_of(valid), progress).tidied(), mended
+
+
 def clean(
     geometries: Sequence[Any], codes: Sequence[str], move: Mover, hectares: Hectares, progress: Progress
 ) -> CleanMap:
-    cleaned, areas = CleanMap(), {}
-    with progress.stage(0.0, 0.4):
-        for row, (geometry, code) in enumerate(zip(geometries, codes)):
-            progress.reach(row / len(codes))
-            polygon = move(polygons_in(geometry))
-            if not polygon.isEmpty() and not polygon.isGeosValid():
-                polygon, cleaned.repaired = polygons_in(polygon.makeValid()), cleaned.repaired + 1
-            areas[row] = hectares(polygon)
-            if polygon.isEmpty():
-                cleaned.empty += 1
-            elif code:
-                cleaned.polygons[row] = polygon
-            else:
-                cleaned.uncoded_ha += areas[row]
-    cleaned.input_ha = math.fsum(areas.values())
-    with progress.stage(0.4, 1.0):
-        _remove_overlaps(
-            cleaned, {row: (round(area, 9), codes[row], row) for row, area in areas.items()}, hectares, progress
-        )
-    return cleaned
+    with progress.stage(0.0, 0.5):
+        drawn, mended = valid_shapes(geometries, move, progress)
+    drawn_ha, coded = hectares.measure(drawn, progress)[0], np.array([bool(code) for code in codes])
+    shapes = drawn.only(coded)
+    # Where polygons overlap the smaller keeps the land, as an island drawn on top of its surroundings would.
+    covering: dict[int, list[int]] = {}
+    with progress.stage(0.6, 0.9):
+        for pair in _overlapping(shapes, progress):
+            smaller, larger = sorted(pair, key=lambda row: (round(float(drawn_ha[row]), 9), codes[row], row))
+            covering.setdefault(larger, []).append(smaller)
+    rows, rests = np.array(list(covering), np.int64), _without(shapes, shapes, covering, progress)
+    areas_ha = drawn_ha * coded
+    areas_ha[rows] = np.minimum(hectares.measure(rests, progress)[0], areas_ha[rows])
+    return CleanMap(shapes.replacing(rows, rests), drawn_ha, areas_ha, mended, int((drawn.ring_counts == 0).sum()))
 
 
-def _remove_overlaps(cleaned: CleanMap, rank: dict[int, Any], hectares: Hectares, progress: Progress) -> None:
-    """Where polygons overlap the smaller keeps the land, as an island drawn on top of its surroundings would."""
-    whole, index = dict(cleaned.polygons), cleaned.index()
-    for done, (row, polygon) in enumerate(whole.items()):
-        progress.reach(done / len(whole))
-        smaller = [whole[other] for other in index.intersects(polygon.boundingBox()) if rank[other] < rank[row]]
-        engine = _prepared(polygon) if smaller else None
-        covering = [
-            each
-            for each in smaller
-            if engine and engine.intersects(each.constGet()) and not engine.touches(each.constGet())
-        ]
-        if covering:
-            rest = _succeeded(polygon.difference(QgsGeometry.unaryUnion(covering)))
-            cleaned.overlap_ha += max(hectares(polygon) - hectares(rest), 0.0)
-            cleaned.polygons[row] = rest
-            if rest.isEmpty():
-                del cleaned.polygons[row]
-
-
-def intersect(first: CleanMap, second: CleanMap, progress: Progress) -> Iterator[tuple[int, int, Any]]:
-    """Each piece with its rows in the two maps."""
-    index = second.index()
-    for done, (row, polygon) in enumerate(first.polygons.items()):
-        progress.reach(done / len(first.polygons))
-        engine = _prepared(polygon)
-        for other_row in sorted(index.intersects(polygon.boundingBox())):
+def _overlapping(shapes: Shapes, progress: Progress) -> list[tuple[int, int]]:
+    """Follows each overlap from its rim inwards, from neighbour to neighbour."""
+    own, other = suspects(shapes, progress)
+    found: list[tuple[int, int]] = []
+    if len(own):
+        first, second = meeting_boxes(shapes.boxes, shapes.boxes, progress)
+        untested = np.setdiff1d((first * shapes.count + second)[first < second], own * shapes.count + other)
+    while len(own):
+        geos, involved = _Geos(shapes, np.append(own, other)), np.zeros(shapes.count, bool)
+        for a, b in zip(own.tolist(), other.tolist()):
             progress.check()
-            other = second.polygons[other_row]
-            if engine.intersects(other.constGet()):
-                piece = other if engine.contains(other.constGet()) else _succeeded(polygon.intersection(other))
-                if not piece.isEmpty():
-                    yield row, other_row, piece
+            if geos.prepared(a).intersects(geos[b].constGet()) and not geos.prepared(a).touches(geos[b].constGet()):
+                found.append((a, b))
+                involved[[a, b]] = True
+        near = involved[untested // shapes.count] | involved[untested % shapes.count]
+        (own, other), untested = np.divmod(untested[near], shapes.count), untested[~near]
+    return found
+
+
+def _without(shapes: Shapes, others: Shapes, covering: dict[int, list[int]], progress: Progress) -> Shapes:
+    """Each shape that `covering` names, less the others listed for it."""
+    own = _Geos(shapes, np.array(list(covering), np.int64))
+    taken = _Geos(others, np.array([row for rows in covering.values() for row in rows], np.int64))
+    rests = []
+    for row, rows in covering.items():
+        progress.check()
+        rests.append(
+            _succeeded(own[row].difference(QgsGeometry.unaryUnion([taken[each] for each in rows])))
+            if rows
+            else own[row]
+        )
+    return shapes_of(rests).tidied()
+
+
+def intersect(first: Shapes, second: Shapes, progress: Progress) -> Pieces:
+    """A piece for each pair of shapes that share some area, in order of the pairs."""
+    clipped = clip(first, second, progress)
+    own, other = np.divmod(clipped.doubtful, second.count)
+    geos, other_geos, settled = _Geos(first, own), _Geos(second, other), []
+    for done, (a, b) in enumerate(zip(own.tolist(), other.tolist())):
+        progress.reach(0.5 + 0.5 * done / len(own))
+        settled.append(_succeeded(geos[a].intersection(other_geos[b])))
+    pieces = Shapes.joined([clipped.pieces, shapes_of(settled).tidied()])
+    pairs = np.append(clipped.pairs, clipped.doubtful)
+    order = np.argsort(pairs)
+    order = order[pieces.ring_counts[order] > 0]
+    return Pieces(pieces.take(order) if settled else clipped.pieces, *np.divmod(pairs[order], second.count))
+
+
+def split(first: Shapes, second: Shapes, progress: Progress) -> Pieces:
+    """As `intersect`, and what the second map does not cover as pieces in its shape -1."""
+    inside = intersect(first, second, progress)
+    covered = np.bincount(inside.first, inside.shapes.areas, first.count)
+    partly = np.flatnonzero((covered > 0) & (covered < first.areas * (1 - _ROUNDING)))
+    bounds = np.searchsorted(inside.first, [partly, partly + 1])
+    covering = {row: inside.second[start:end].tolist() for row, start, end in zip(partly.tolist(), *bounds)}
+    outside = np.flatnonzero(covered == 0)
+    shapes = Shapes.joined([inside.shapes, _without(first, second, covering, progress), first.take(outside)])
+    own = np.concatenate([inside.first, partly, outside])
+    other = np.append(inside.second, np.full(len(partly) + len(outside), -1))
+    order = np.argsort(own, kind="stable")
+    order = order[shapes.ring_counts[order] > 0]
+    return Pieces(shapes.take(order), own[order], other[order])

@@ -9,30 +9,30 @@ from scipy.spatial import cKDTree
 
 from ...core.errors import InputError
 from ...core.inputs import cells
+from ...core.inputs.sphere import distance_km, on_unit_sphere
 from ...core.progress import Progress
 from ...core.values import Array
 from .geometry import positions
 from .layers import Layer
 
-_EARTH_RADIUS_KM, _FAR_KM = 6371.0, 200.0
+_FAR_KM = 200.0
 
 
-def _on_unit_sphere(degrees: Array) -> Array:
-    longitude, latitude = np.radians(degrees).T
-    return np.column_stack(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
-
-
-def nearest_stations(places: Array, stations: Layer, field: str, context: Any, progress: Progress) -> Array:
-    """The code of the station nearest to each longitude and latitude."""
+def station_places(stations: Layer, field: str, context: Any) -> tuple[Array, Array]:
+    """Each feature's code, and its longitude and latitude."""
     codes = np.array([cells.code(cell) for cell in stations.column(field or "station", "stations layer")], object)
     if not stations.geometries:
         raise InputError("The stations layer has no features with a position.")
     sites = positions(stations.geometries, stations.crs, context, "stations layer")
     if (unusable := np.isnan(sites[:, 0]) | (codes == "")).any():
         raise InputError(f"The stations layer, feature {unusable.argmax() + 1}: it has no code or no position.")
-    chords, nearest = cKDTree(_on_unit_sphere(sites)).query(_on_unit_sphere(places))
-    if (farthest_km := 2 * _EARTH_RADIUS_KM * np.arcsin(min(chords.max() / 2, 1.0))) > _FAR_KM:
+    return codes, sites
+
+
+def nearest_stations(places: Array, stations: Layer, field: str, context: Any, progress: Progress) -> Array:
+    """The code of the station nearest to each longitude and latitude."""
+    codes, sites = station_places(stations, field, context)
+    chords, nearest = cKDTree(on_unit_sphere(sites)).query(on_unit_sphere(places))
+    if (farthest_km := distance_km(chords.max())) > _FAR_KM:
         progress.warn(f"Some land is {farthest_km:,.0f} km from its nearest station. Check the stations' CRS.")
     return codes[nearest]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsEditorWidgetSetup,
     QgsExpression,
     QgsGraduatedSymbolRenderer,
     QgsProcessingLayerPostProcessorInterface,
@@ -19,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...core.inputs.columns import Column, TableSpec
 from ...core.reports.legends import CATEGORY_COLOURS, MASKED_COLOUR, MASKED_LABEL, Legend
 
 _MASKED_VALUE = -1e9  # stands for NULL, which a graduated renderer would leave undrawn
@@ -34,11 +37,15 @@ class Look:
     column: str = ""
     legend: Legend | None = None
     scenarios: tuple[str, ...] = ()  # a group in the legend for each, of which the first is shown
+    form: tuple[Column, ...] = ()  # declarations that the attribute form is to follow
 
     def apply(self, layer: Any) -> None:
         for at, each in enumerate(layer.fields()):
             if each.name() in self.aliases:
                 layer.setFieldAlias(at, self.aliases[each.name()])
+        for column in self.form:
+            if (at := layer.fields().indexOf(column.name)) >= 0:
+                _guide(layer, at, column)
         if not (self.column and layer.isSpatial()) or QgsSymbol.defaultSymbol(layer.geometryType()) is None:
             return
         layer.setRenderer(self._graduated(layer, self.legend) if self.legend else self._categorized(layer))
@@ -72,6 +79,26 @@ class Look:
             for at, value in enumerate(values)
         ]
         return QgsCategorizedSymbolRenderer(self.column, categories)
+
+
+def form_for(spec: TableSpec, more_aliases: Mapping[str, str] | None = None) -> Look:
+    """For a table that users edit. Its aliases start with the columns' names, which messages use."""
+    parts = {"sd": "standard deviation", "min": "lowest", "max": "highest", "dist": "distribution"}
+    aliases = {name: f"{name}: {spec.labels.get(name) or parts[name.rsplit('_', 1)[1]]}" for name in spec.names}
+    return Look({**aliases, **(more_aliases or {})}, form=spec.all_columns())
+
+
+def _guide(layer: Any, at: int, column: Column) -> None:
+    if column.kind == "flag":
+        layer.setEditorWidgetSetup(at, QgsEditorWidgetSetup("ValueMap", {"map": [{"no": "0"}, {"yes": "1"}]}))
+    elif column.choices:
+        blank = [] if column.required else [{"(blank)": ""}]
+        entries = [*blank, *({choice: choice} for choice in column.choices)]
+        layer.setEditorWidgetSetup(at, QgsEditorWidgetSetup("ValueMap", {"map": entries}))
+    elif math.isfinite(column.low) and math.isfinite(column.high):
+        name = QgsExpression.quotedColumnRef(column.name)
+        within = f"{name} IS NULL OR ({name} >= {column.low:g} AND {name} <= {column.high:g})"
+        layer.setConstraintExpression(at, within, f"{column.low:g} to {column.high:g} {column.unit}".rstrip())
 
 
 def _symbol(layer: Any, colour: str) -> Any:

@@ -1,7 +1,13 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from in_qgis import polygons, process, rows_of
-from qgis.core import QgsProcessingException
+from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
+
+from fluxscape.algorithms.support.geometry import geometries_of, polygons_in, shapes_of
+from fluxscape.algorithms.support.overlay import intersect
+from fluxscape.core.progress import Quiet
 
 LAEA = "EPSG:3035"  # equal-area, so a square kilometre on the map is 100 ha on the ellipsoid
 
@@ -77,3 +83,84 @@ def test_the_nearest_station_is_nearest_on_the_ground():
 def test_bad_maps_are_refused(crs, shape, more, message):
     with pytest.raises(QgsProcessingException, match=message):
         overlay(coded(LAEA, [box(0, 0, 9, 9)], ["a"]), coded(crs, [shape], ["b"]), **more)
+
+
+def test_factors_and_a_boundary_cut_the_units():
+    land = coded(LAEA, [box(0, 0, 1000, 1000)], ["a"])
+    more = {
+        "BOUNDARY": coded(LAEA, [box(-50, -50, 1100, 800)], [None]),
+        "TEXTURE_MAP": coded(LAEA, [box(0, 0, 300, 1000)], ["Sandy loam"]),
+        "TEXTURE_FIELD": "code",
+        "FACTOR_MAPS": [coded(LAEA, [box(-10, -10, 2000, 100)], ["steep"])],
+        "FACTOR_FIELDS": "slope=code",
+        "JOIN_TO_SOIL": "slope",
+    }
+    result, units = overlay(land, land, **more)
+    areas = {("a/steep", "sandy_loam"): 3, ("a", "sandy_loam"): 21, ("a/steep", ""): 7, ("a", ""): 49}
+    assert units.set_index(["soil", "texture"])["area_ha"].to_dict() == pytest.approx(areas)
+    assert result["OUTSIDE_HA"] == pytest.approx(20)
+    with pytest.raises(QgsProcessingException, match=r"texture map.*'a' is not one of"):
+        overlay(land, land, **{**more, "TEXTURE_MAP": land})
+
+
+def test_components_are_no_overlap_and_their_shares_multiply():
+    square = box(0, 0, 1000, 1000)
+    soil = polygons(LAEA, [square] * 3, {"code": [None, "a", "b"], "share": [0.1, 0.6, 0.3]})
+    land_use = polygons(LAEA, [square] * 2, {"code": ["x", "y"], "share": [0.5, 0.5]})
+    result, units = overlay(soil, land_use)
+    areas = {("a", "x"): 30, ("a", "y"): 30, ("b", "x"): 15, ("b", "y"): 15}
+    assert units.set_index(["soil", "land_use"])["area_ha"].to_dict() == pytest.approx(areas)
+    assert set(units["unit_id"]) == {1}
+    ledger = {"SOIL": 100, "SOIL_OVERLAP": 0, "SOIL_UNCODED": 10, "SOIL_ONLY": 0, "LAND_USE_ONLY": 10, "COVERED": 90}
+    assert {name: result[f"{name}_HA"] for name in ledger} == pytest.approx(ledger, abs=1e-5)
+
+
+def random_map(rng, grid_m):
+    """Overlapping stars with holes and several parts. On a coarse grid their corners and edges often coincide."""
+
+    def star(centre, radius):
+        angles = np.sort(rng.uniform(0, 2 * np.pi, rng.integers(3, 12)))
+        ring = centre + radius * rng.uniform(0.3, 1, (len(angles), 1)) * np.column_stack(
+            [np.cos(angles), np.sin(angles)]
+        )
+        points = [QgsPointXY(*point) for point in np.round(ring / grid_m) * grid_m]
+        return polygons_in(QgsGeometry.fromPolygonXY([points]).makeValid())
+
+    shapes = []
+    for centre in rng.uniform(0, 1000, (10, 2)) + box(0, 0, 0, 0)[:2]:
+        shape = star(centre, rng.choice([100, 700])).combine(star(centre + 300, 150))
+        shapes.append(polygons_in(shape.difference(star(centre, 120)) if rng.random() < 0.6 else shape))
+    return [shape for shape in shapes if not shape.isEmpty() and shape.isGeosValid()]
+
+
+@pytest.mark.parametrize("grid_m", [0.001, 10, 100])
+@pytest.mark.parametrize("seed", range(6))
+def test_pieces_are_those_of_geos(seed, grid_m):
+    rng = np.random.default_rng(seed)
+    first, second = random_map(rng, grid_m), random_map(rng, grid_m)
+    pieces = intersect(shapes_of(first).tidied(), shapes_of(second).tidied(), Quiet())
+    found = dict(zip(zip(pieces.first, pieces.second), geometries_of(pieces.shapes)))
+    for (i, a), (j, b) in product(enumerate(first), enumerate(second)):
+        expected = polygons_in(a.intersection(b))
+        assert ((i, j) in found) != expected.isEmpty()
+        if (i, j) in found:
+            assert found[i, j].isGeosValid()
+            assert found[i, j].area() == pytest.approx(expected.area(), abs=1e-4)
+            assert found[i, j].centroid().distance(expected.centroid()) < 1e-3
+
+
+@pytest.mark.parametrize("grid_m", [0.001, 100])
+@pytest.mark.parametrize("seed", range(3))
+def test_overlapping_land_is_counted_once(seed, grid_m):
+    shapes = random_map(np.random.default_rng(seed), grid_m)
+    soil = coded(LAEA, [shape.asWkt() for shape in shapes], range(len(shapes)))
+    result, _ = overlay(soil, coded(LAEA, [box(-900, -900, 1900, 1900)], ["a"]), SLIVER_M2=0)
+    assert result["COVERED_HA"] == pytest.approx(QgsGeometry.unaryUnion(shapes).area() / 1e4, rel=1e-5)
+
+
+@pytest.mark.parametrize("shift_m", [0, 30])
+def test_a_map_pasted_in_twice_is_counted_once(shift_m):
+    cells = [(x + shift, y + shift) for shift in (0, shift_m) for x in range(0, 600, 100) for y in range(0, 600, 100)]
+    soil = coded(LAEA, [box(x, y, x + 100, y + 100) for x, y in cells], range(len(cells)))
+    result, _ = overlay(soil, coded(LAEA, [box(-9, -9, 900, 900)], ["a"]))
+    assert result["SOIL_OVERLAP_HA"] == pytest.approx((600 - shift_m) ** 2 / 1e4)

@@ -1,0 +1,52 @@
+"""`fluxscape:generalizemap`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .support import asking
+from .support import parameters as p
+from .support.algorithm import PREPARE, Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+
+class GeneralizeMap(Algorithm):
+    ID, TITLE, GROUP = "generalizemap", "Generalise a map", PREPARE
+    HELP = (
+        "Regroups the classes of a polygon map by a lookup table with the columns 'code' and 'group'. The new class "
+        "is in the field 'code'.\n"
+        "A mapping unit may have several components that are not mapped, given in a table ('unit', 'component', "
+        "'share') or in pairs of the map's own fields. They are regrouped first. Then either the dominant one takes "
+        "the polygon, or all are kept: the polygon is repeated for each with its 'share' (0 to 1), which the land "
+        "units and the extrapolation honour."
+    )
+
+    def declare(self) -> list[Any]:
+        rare = [
+            p.field("CODE_FIELD", "Lookup: code", "LOOKUP", optional=True),
+            p.field("GROUP_FIELD", "Lookup: group", "LOOKUP", optional=True),
+            p.field("UNIT_FIELD", "Components: mapping unit", "COMPONENTS", optional=True),
+            p.field("COMPONENT_FIELD", "Components: component", "COMPONENTS", optional=True),
+            p.field("SHARE_FIELD", "Components: share", "COMPONENTS", optional=True),
+            asking.fields("MAP_COMPONENTS", "Or the map's fields that hold components", "INPUT"),
+            asking.fields("MAP_SHARES", "And those that hold their shares, in the same order", "INPUT"),
+            asking.switch("DISSOLVE", "Merge neighbouring polygons of one class"),
+        ]
+        return [
+            p.layer("INPUT", "Map"),
+            p.field("FIELD", "Its code", "INPUT", optional=True),
+            p.table("LOOKUP", "Lookup table", optional=True),
+            p.choice("UNLISTED", "Codes that a table lacks", ("stop", "keep", "other")),
+            p.table("COMPONENTS", "Components table", optional=True),
+            p.choice("KEEP", "Components to keep", ("dominant", "all")),
+            *map(p.advanced, rare),
+            p.sink("OUTPUT", "Generalised map", p.POLYGONS, optional=False),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        from .support.generalizing import LOOK, generalized
+
+        job.outputs.add_layer("OUTPUT", generalized(job), LOOK)
+        return {}

@@ -1,0 +1,109 @@
+"""A polygon map with a code per polygon, or per component of a polygon."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError
+from ...core.inputs import cells
+from ...core.inputs.checking import check_table
+from ...core.inputs.columns import Column, TableSpec
+from ...core.polygons.search import containing
+from ...core.progress import Progress, Quiet
+from ...core.values import Array
+from .geometry import Hectares, Mover, positions
+from .layers import Layer
+from .overlay import CleanMap, clean
+
+_SHARE = Column("share", "Share of the polygon", low=0, high=1)
+_ROUNDING = 0.005
+
+
+@dataclass(frozen=True)
+class CodedMap:
+    title: str
+    layer: Layer
+    field: str
+
+    @cached_property
+    def codes(self) -> list[str]:
+        column = self.layer.column(self.field, self.title).tolist()
+        known = {cell: cells.code(cell) for cell in set(column) if isinstance(cell, str)}
+        return [known[cell] if isinstance(cell, str) else cells.code(cell) for cell in column]
+
+    @property
+    def has_shares(self) -> bool:
+        return _SHARE.name in map(cells.keyword, self.layer.table.columns)
+
+    def checked(self, column: Column, field: str) -> pd.Series:
+        """A field, read as that column of a table."""
+        raw = self.layer.column(field, self.title).to_frame(column.name)
+        return check_table(raw, TableSpec(self.title, "", (column,)), Quiet())[column.name]
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        """Each `row` with its `share` of a `polygon`, which is the first row that has its outline."""
+        rows = np.arange(len(self.codes))
+        if not self.has_shares:
+            return pd.DataFrame({"polygon": rows, "row": rows, "share": 1.0})
+        shares, polygons = self.checked(_SHARE, _SHARE.name).fillna(1.0), rows.copy()
+        firsts: dict[bytes, int] = {}
+        for row in np.flatnonzero(shares < 1):
+            polygons[row] = firsts.setdefault(bytes(self.layer.geometries[row].asWkb()) or b"%d" % row, row)
+        totals = shares.groupby(polygons).transform("sum")
+        if totals.max() > 1 + _ROUNDING:
+            raise InputError(
+                f"The {self.title}, feature {totals.idxmax() + 1}: the shares of its polygon add up to "
+                f"{totals.max():g}, not 1."
+            )
+        return pd.DataFrame(
+            {"polygon": polygons, "row": rows, "share": shares / totals.mask(totals < 1 - _ROUNDING, 1)}
+        )
+
+    @cached_property
+    def components(self) -> pd.DataFrame:
+        """Those of the rows that have a code."""
+        return self._rows[np.array([bool(code) for code in self.codes]) & (self._rows["share"] > 0)]
+
+    @cached_property
+    def coded_share(self) -> Array:
+        """Of each polygon."""
+        return np.bincount(self.components["polygon"], self.components["share"], len(self.codes)).round(12)
+
+    @property
+    def repeats(self) -> Array:
+        """Whether a row has the outline of an earlier component."""
+        return (self._rows["polygon"] != self._rows["row"]).to_numpy()
+
+    @cached_property
+    def dominant(self) -> list[str]:
+        """The code of each polygon's largest component; '' for the rows that repeat an outline."""
+        if not self.has_shares:
+            return self.codes
+        largest = self.components.sort_values("share", ascending=False, kind="stable").drop_duplicates("polygon")
+        codes = dict(zip(largest["polygon"], (self.codes[row] for row in largest["row"])))
+        return [codes.get(row, "") for row in range(len(self.codes))]
+
+    def check(self, context: Any) -> None:
+        if not any(self.codes) or not self.layer.geometries:
+            raise InputError(f"The {self.title} has no polygon with a code in field '{self.field}'.")
+        positions(self.layer.geometries[:1], self.layer.crs, context, self.title)
+
+    def cleaned(self, crs: Any, context: Any, progress: Progress) -> CleanMap:
+        self.check(context)
+        move = Mover(self.layer.crs, crs, context, self.title)
+        return clean(self.layer.geometries, self.dominant, move, Hectares(crs, context, self.title), progress)
+
+    def codes_at(self, points: Sequence[Any], context: Any, progress: Progress) -> list[str]:
+        """For points in the map's CRS; '' off the map."""
+        shapes = self.cleaned(self.layer.crs, context, progress).shapes
+        x, y = np.array([(math.nan,) * 2 if each.isEmpty() else tuple(each.asPoint()) for each in points]).T
+        found = dict(zip(*containing(shapes, x, y, progress)))
+        return [self.dominant[found[at]] if at in found else "" for at in range(len(points))]

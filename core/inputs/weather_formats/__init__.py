@@ -1,0 +1,1 @@
+"""Reads the weather files that people have into the weather table."""
