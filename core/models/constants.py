@@ -38,7 +38,7 @@ class HasConstants:
     @property
     def parameter_set(self) -> str:
         """Changes whenever a constant does."""
-        return f"{self.name}-{hashlib.sha256(json.dumps(self.constants).encode()).hexdigest()[:8]}"
+        return f"{self.name}-{hashlib.sha256(json.dumps(self.constants, sort_keys=True).encode()).hexdigest()[:8]}"
 
     def with_constants(self, inputs: pd.DataFrame) -> pd.DataFrame:
         unstated = {name: value for name, value in self.constants.items() if name not in inputs}

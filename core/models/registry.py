@@ -6,6 +6,7 @@ from typing import Callable
 
 from ..choices import TIER1_FACTORS
 from ..errors import InputError, listed
+from .century.model import CenturyModel
 from .dndc.model import DndcModel
 from .interface import Model
 from .sg.model import SgModel
@@ -13,6 +14,7 @@ from .tier1 import Tier1Model
 
 _MODELS: dict[str, Callable[[], Model]] = {
     "dndc": DndcModel,
+    "century": CenturyModel,
     "sg": SgModel,
     "tier1": Tier1Model,
 }

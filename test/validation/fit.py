@@ -30,6 +30,21 @@ FITTED = {
         "fixation_per_et",
         "slash_cn",
     ),
+    "century": (
+        "mineralized_nitrified",
+        "respiration_effect",
+        "nitrification_n2o",
+        "denitrification_factor",
+        "wfps_threshold",
+        "wood_decay",
+        "storm_mm",
+        "n2_factor",
+        "no_factor",
+        "compaction",
+        "matrix_flow",
+        "fixation_per_et",
+        "slash_cn",
+    ),
 }
 WEATHER_SEED = 1
 YOUNG_AGES = (2, 4, 6, 8, 10)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...processes.plants import WOOD_CN, Matter
-from ...processes.profile import THICKNESS_MM, TOP_MM, TOPSOIL
-from ...values import TINY, Value, clip, map_values, ramp, share_of, weighted
-from .state import LABILE_CN, Column, Pools, Site, SoilFluxes
+from ...values import TINY, Value, clip, ramp, share_of
+from ..column.state import SoilFluxes
+from .pools import LABILE_CN, Pools, Site
 
 MICROBES_TO_HUMADS = 0.5
 HUMADS_TO_MICROBES = 0.2
@@ -19,18 +18,17 @@ _DISSOLVED_SHARE = 0.6  # of the carbon that is not kept
 _WITHIN_MICROBES_REACH = 0.3  # share of a layer's mineral N, per day
 
 
+@dataclass(frozen=True)
+class Decay:
+    litter_c: Value
+    microbial_c: Value
+
+
 def decay_conditions(temp_c: Value, wfps: Value) -> Value:
     """DNDC's responses to temperature and water; about 1.4 in the humid tropics."""
     warm = clip(temp_c, 0.0, 60.0)
     temperature = np.maximum(0.0198 + warm * (0.0992 - 0.0014 * warm), 0.1 * ramp(temp_c, -10.0, 0.0) + 0.001)
     return temperature * np.maximum(-0.0301 + wfps * (1.7699 + wfps * (1.4936 - 2.8516 * wfps)), 0.01)
-
-
-def add_litter(pools: Pools, litter: Matter) -> Pools:
-    """Splits it into the labile and resistant parts that together have its C:N ratio."""
-    labile_c = clip((litter.n - litter.c / WOOD_CN) / (1 / LABILE_CN - 1 / WOOD_CN), 0.0, litter.c)
-    resistant = Matter(litter.c - labile_c, np.maximum(litter.n - labile_c / LABILE_CN, 0.0))
-    return replace(pools, labile_c=pools.labile_c + labile_c, resistant=pools.resistant + resistant)
 
 
 def passive_decay(humads_decay: Value, passive_fraction: Value) -> Value:
@@ -39,7 +37,7 @@ def passive_decay(humads_decay: Value, passive_fraction: Value) -> Value:
     return np.minimum(balanced, FASTEST_HUMUS_DECAY)
 
 
-def decompose(pools: Pools, conditions: Value, humads_decay: Value, site: Site) -> tuple[Pools, SoilFluxes]:
+def decompose(pools: Pools, conditions: Value, humads_decay: Value, site: Site) -> tuple[Pools, SoilFluxes, Decay]:
     """Microbes mineralise what they do not need and immobilise what they lack (Plant 1999, Eq. 2.1).
 
     Where mineral N runs short they grow less and respire the rest.
@@ -78,21 +76,4 @@ def decompose(pools: Pools, conditions: Value, humads_decay: Value, site: Site) 
         ammonium=pools.ammonium * left + surplus_n,
         nitrate=pools.nitrate * left,
     )
-    return after, SoilFluxes(spent - dissolved + oxidized, litter, dead, released_n, assimilated_n)
-
-
-def till(column: Column, depth_mm: Value) -> Column:
-    """Mixes litter, ammonium and nitrate evenly through the tilled depth."""
-    reached = [ramp(depth_mm, top, top + thickness) for top, thickness in zip(TOP_MM[:TOPSOIL], THICKNESS_MM)]
-    tilled_mm = weighted(reached, THICKNESS_MM) + TINY
-    loose = [(pools.labile_c, pools.resistant, pools.ammonium, pools.nitrate) for pools in column]
-    lifted = map_values(lambda *amounts: weighted(amounts, reached), *loose)
-
-    def mixed(at: int) -> Pools:
-        returned = reached[at] * THICKNESS_MM[at] / tilled_mm
-        labile_c, resistant, ammonium, nitrate = map_values(
-            lambda own, whole: own * (1.0 - reached[at]) + whole * returned, loose[at], lifted
-        )
-        return replace(column[at], labile_c=labile_c, resistant=resistant, ammonium=ammonium, nitrate=nitrate)
-
-    return tuple(mixed(at) for at in range(TOPSOIL))
+    return after, SoilFluxes(spent - dissolved + oxidized, released_n, assimilated_n), Decay(litter, dead)

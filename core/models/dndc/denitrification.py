@@ -8,8 +8,9 @@ import numpy as np
 
 from ...processes.profile import M3_PER_HA_MM
 from ...values import TINY, Value, blend, ramp, saturating
+from ..column.state import SoilFluxes
 from .parameters import DndcParameters
-from .state import Pools, Site, SoilFluxes
+from .pools import Pools, Site
 
 _HALF_SATURATING_C = 0.017  # kg/m3
 _NITRITE_SPEED = 20.0  # DNDC's own factor, which keeps nitrite from piling up

@@ -2,43 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...processes.physics import PhysicsDay
 from ...processes.profile import TOPSOIL, Layers
 from ...processes.water import Pores, perched_share
-from ...values import map_values
+from ..column import microbes
+from ..column.ammonia import volatilize
+from ..column.microbes import TopsoilDay, daily_wfps
+from ..column.state import Column, total
 from .aeration import Aeration, aeration, film_cover, oxygen
-from .ammonium import nitrify, volatilize
 from .decomposition import decay_conditions, decompose
 from .denitrification import denitrifier_activity, denitrifier_warmth, denitrify
-from .state import Column, Site, SoilFluxes
+from .nitrification import nitrify
+from .pools import Site
 
 
 @dataclass(frozen=True)
-class Habitat:
-    """What the patches of a field share during a day."""
-
-    physics: PhysicsDay
-    wfps: Layers
-    conditions: Layers
-    activity: Layers
+class Habitat(microbes.Habitat):
     air_by_step: tuple[Aeration, ...]
     films: Layers
     root_respiration_c: Layers
 
 
-@dataclass(frozen=True)
-class TopsoilDay:
-    fluxes: SoilFluxes
-    microbial_death: Layers
-    oxygen: Layers
-
-
 def habitat(physics: PhysicsDay, pores: Pores, activity: Layers, root_respiration_c: Layers, site: Site) -> Habitat:
     steps, perched = physics.water_by_step, perched_share(physics.state.water_mm, pores)
-    wfps = tuple(sum(water[at] for water in steps) / (len(steps) * pores.saturated[at]) for at in range(TOPSOIL))
+    wfps = daily_wfps(physics, pores)
     return Habitat(
         physics,
         wfps,
@@ -50,16 +39,13 @@ def habitat(physics: PhysicsDay, pores: Pores, activity: Layers, root_respiratio
     )
 
 
-def _total(parts: Iterable[SoilFluxes]) -> SoilFluxes:
-    return map_values(lambda *values: sum(values), *parts)
-
-
 def topsoil_day(column: Column, home: Habitat, site: Site) -> tuple[Column, TopsoilDay]:
     layers, temp_c, steps = list(column), home.physics.state.temp_c, len(home.air_by_step)
-    decayed = []
+    decayed, decay = [], []
     for at in range(TOPSOIL):
-        layers[at], flux = decompose(layers[at], home.conditions[at], site.humads_decay[at], site)
+        layers[at], flux, turned_over = decompose(layers[at], home.conditions[at], site.humus_decay[at], site)
         decayed.append(flux)
+        decay.append(turned_over)
     respiration = tuple(flux.co2 + roots for flux, roots in zip(decayed, home.root_respiration_c))
     oxygen_by_step = [oxygen(respiration, air, home.films, site.p) for air in home.air_by_step]
     mean_oxygen = tuple(sum(values) / steps for values in zip(*oxygen_by_step))
@@ -75,4 +61,4 @@ def topsoil_day(column: Column, home: Habitat, site: Site) -> tuple[Column, Tops
                 layers[at], readiness, 1.0 - aerated[at], water[at], air.escape_rate[at], 1 / steps, site
             )
             fluxes.append(flux)
-    return tuple(layers), TopsoilDay(_total(fluxes), tuple(flux.microbial_death for flux in decayed), mean_oxygen)
+    return tuple(layers), TopsoilDay(total(fluxes), tuple(decay), mean_oxygen)

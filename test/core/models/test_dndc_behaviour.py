@@ -9,7 +9,7 @@ from builders import LOAM, needs_shared, run, study, unit, weather
 
 from fluxscape.core.engine.batches import choose_engine
 from fluxscape.core.inputs.systems import presets
-from fluxscape.core.models.dndc import ammonium
+from fluxscape.core.models.column import ammonia
 from fluxscape.core.models.dndc.model import DndcModel
 from fluxscape.core.models.interface import Members
 from fluxscape.core.progress import Quiet
@@ -25,8 +25,8 @@ def simulated(places, model=None):
 
 
 def test_ammonia_chemistry_at_25_c():
-    assert ammonium.ammonia_share(9.25, 25.0) == pytest.approx(0.5, abs=0.005)
-    assert ammonium.henry_ratio(25.0) == pytest.approx(7.2e-4, rel=0.01)
+    assert ammonia.ammonia_share(9.25, 25.0) == pytest.approx(0.5, abs=0.005)
+    assert ammonia.henry_ratio(25.0) == pytest.approx(7.2e-4, rel=0.01)
 
 
 def test_costa_rican_means():

@@ -15,9 +15,9 @@ from ...processes.plants import Matter
 from ...processes.profile import BOTTOM_MM, SURFACE_SHARES, TOPSOIL, Layers, root_shares
 from ...values import Value, share_of, weighted
 from . import transport
-from .decomposition import add_litter, till
+from .microbes import Habitat, Microbes
 from .state import Column, Fluxes, Readings, Site, State, Turnover
-from .topsoil import Habitat, habitat, topsoil_day
+from .tillage import till
 
 _KG_PER_HA_MM_AT_MG_PER_L = 0.01
 _MANURE_AMMONIUM_SHARE = 0.3  # assumed; the rest is organic, like dung
@@ -45,6 +45,7 @@ def ground(site: Site) -> Ground:
 class Day:
     """The daily step for fields with one layout of patches."""
 
+    microbes: Microbes
     banded: bool
     grazed: bool
     steps: int
@@ -69,7 +70,8 @@ class Day:
 
         topsoil_roots = root_shares(v.root_depth_mm, TOPSOIL)
         root_co2 = p.root_respiration * growth.carbon
-        home = habitat(physics, land.pores, state.activity, tuple(root_co2 * each for each in topsoil_roots), site)
+        by_layer = tuple(root_co2 * each for each in topsoil_roots)
+        home = self.microbes.habitat(physics, land.pores, state.activity, by_layer, site)
         rotted = state.dead_wood * (p.wood_decay * home.conditions[0])
         deposition = weather.rain_mm * (practice.rain_n * _KG_PER_HA_MM_AT_MG_PER_L)
         fixed_in_soil = physics.et_mm * (v.free_fixation * p.fixation_per_et)
@@ -79,7 +81,7 @@ class Day:
         arrivals = _Arrivals(grown.shoot_litter, rotted + manure, grown.root_litter, grazing, ammonium, deposition / 2)
         columns = [_receive(each, patch, arrivals, work, topsoil_roots, site) for each, patch in zip(columns, field)]
 
-        columns, days = map(list, zip(*(topsoil_day(column, home, site) for column in columns)))
+        columns, days = map(list, zip(*(self.microbes.topsoil_day(column, home, site) for column in columns)))
         topsoil = field_mean(days, field)
         leaching = water.leached_shares(
             physics.downward_mm, physics.state.water_mm, site.soil.aggregation / p.matrix_flow
@@ -99,7 +101,7 @@ class Day:
             readings=_readings(after, field, home, topsoil.oxygen, land, site),
             turnover=Turnover(
                 home.conditions,
-                topsoil.microbial_death,
+                topsoil.decay,
                 grown.shoot_loss_rate + grazing.shoot_loss_rate,
                 grown.root_loss_rate,
                 growth.carbon * growth.n_shortage,
@@ -130,7 +132,7 @@ class Day:
 def _receive(column: Column, patch: Patch, arrivals: _Arrivals, work: WorkDay, roots: Layers, site: Site) -> Column:
     surface = arrivals.shoot_litter * patch.shoot_litter + arrivals.scattered + arrivals.grazing.dung * patch.dung
     top, *below = (
-        add_litter(pools, surface * from_above + arrivals.root_litter * from_roots)
+        pools.with_litter(surface * from_above + arrivals.root_litter * from_roots, site)
         for pools, from_above, from_roots in zip(column, SURFACE_SHARES, roots)
     )
     dose = site.practice.fertilizer_n * patch.fertilizer

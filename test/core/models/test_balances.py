@@ -3,18 +3,22 @@ import pytest
 from random_fields import random_members
 
 from fluxscape.core.engine.batches import choose_engine
+from fluxscape.core.models.century.model import CenturyModel
+from fluxscape.core.models.column.stocks import stocks
 from fluxscape.core.models.dndc.model import DndcModel
-from fluxscape.core.models.dndc.stocks import stocks
 from fluxscape.core.models.interface import Members
 from fluxscape.core.progress import Quiet
 from fluxscape.core.values import flatten
 
+MODELS = pytest.mark.parametrize("model", [DndcModel(), CenturyModel()], ids=lambda model: model.name)
 
+
+@MODELS
 @pytest.mark.parametrize("age", [np.nan, 1])
 @pytest.mark.parametrize(("banded", "grazed"), [(False, False), (True, False), (False, True), (True, True)])
-def test_water_carbon_and_nitrogen_close_and_no_pool_goes_negative(banded, grazed, age):
+def test_water_carbon_and_nitrogen_close_and_no_pool_goes_negative(model, banded, grazed, age):
     members = random_members(360, 2 * banded + grazed, banded, grazed)
-    fields = DndcModel().fields(
+    fields = model.fields(
         Members(members.inputs.assign(age_years=age), members.weather), choose_engine("numba", Quiet())
     )
     state, site = fields.at_start_of_year()
@@ -41,8 +45,9 @@ def test_water_carbon_and_nitrogen_close_and_no_pool_goes_negative(banded, graze
         assert np.isfinite(flatten(f)).all()
 
 
+@MODELS
 @pytest.mark.parametrize(("count", "patched"), [(108, False), (36, True), (2, False)])
-def test_the_engines_agree(count, patched):
+def test_the_engines_agree(model, count, patched):
     members = random_members(count, 7, patched, patched)
-    first, second = (DndcModel().annual(members, choose_engine(name, Quiet())) for name in ("numpy", "numba"))
+    first, second = (model.annual(members, choose_engine(name, Quiet())) for name in ("numpy", "numba"))
     assert np.allclose(first, second, rtol=1e-6, atol=1e-9)

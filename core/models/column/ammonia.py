@@ -1,12 +1,13 @@
-"""Urea hydrolysis, ammonium adsorption, ammonia loss and nitrification."""
+"""Urea hydrolysis, ammonium adsorption and ammonia loss."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from ...values import Value, clip, ramp, saturating
+from ...values import Value, saturating
 from .state import Pools, Site, SoilFluxes
 
 _HYDROLYSIS_RATE = 0.3  # per day; assumed, like the next two
@@ -14,6 +15,7 @@ _HYDROLYSIS_PH = 8.8  # that fast hydrolysis drives the soil towards
 _HALF_ALKALINE_KG_N = 4.0  # hydrolysed per hectare and day
 _TRACE_KG_N = 1e-6  # ends the decay of urea, whose ever smaller numbers would slow the processor
 _KELVIN = 273.15
+AnyPools = TypeVar("AnyPools", bound=Pools)
 
 
 def adsorbed_share(clay_pct: Value) -> Value:
@@ -33,7 +35,9 @@ def henry_ratio(temp_c: Value) -> Value:
     return 0.2138 / kelvin * np.exp(np.log(10.0) * (6.123 - 1825.0 / kelvin))
 
 
-def volatilize(top: Pools, conditions: Value, temp_c: Value, water_mm: Value, site: Site) -> tuple[Pools, SoilFluxes]:
+def volatilize(
+    top: AnyPools, conditions: Value, temp_c: Value, water_mm: Value, site: Site
+) -> tuple[AnyPools, SoilFluxes]:
     """Hydrolysis raises the pH of the top layer, and with it the loss of ammonia."""
     hydrolysed = np.minimum(top.urea, top.urea * (_HYDROLYSIS_RATE * conditions) + _TRACE_KG_N)
     ph = site.soil.ph + np.maximum(_HYDROLYSIS_PH - site.soil.ph, 0.0) * saturating(hydrolysed, _HALF_ALKALINE_KG_N)
@@ -41,30 +45,3 @@ def volatilize(top: Pools, conditions: Value, temp_c: Value, water_mm: Value, si
     ammonium = top.ammonium + hydrolysed
     lost = ammonium * saturating(transfer_mm * henry_ratio(temp_c) * ammonia_share(ph, temp_c), water_mm)
     return replace(top, urea=top.urea - hydrolysed, ammonium=ammonium - lost), SoilFluxes(nh3=lost)
-
-
-def nitrifier_warmth(temp_c: Value) -> Value:
-    """DNDC's response to temperature, 1 at 34 C."""
-    below_limit = (60.0 - np.minimum(temp_c, 59.0)) / 25.78
-    return np.exp(3.503 * (np.log(below_limit) + 1.0 - below_limit))
-
-
-def nitrifier_ph_factor(ph: Value) -> Value:
-    """ORCHIDEE's parabola, held level above its peak because calcareous soils nitrify freely."""
-    acid = np.minimum(ph, 6.08)
-    return clip(-1.2314 + acid * (0.7347 - 0.0604 * acid), 0.05, 1.0)
-
-
-def nitrify(pools: Pools, temp_c: Value, wfps: Value, oxygen: Value, site: Site) -> tuple[Pools, SoilFluxes]:
-    """First order in free ammonium, in the aerated part of the soil.
-
-    A fixed share leaks as N2O, as in DayCent; the share of NO rises in warm, dry soil.
-    """
-    p, warmth = site.p, nitrifier_warmth(temp_c)
-    potential = p.nitrification_rate * (1.0 - adsorbed_share(site.soil.clay_pct)) * nitrifier_ph_factor(site.soil.ph)
-    rate = potential * warmth * ramp(wfps, 0.02, 0.3) * oxygen
-    nitrified = pools.ammonium * saturating(rate, 1.0)
-    n2o = nitrified * p.nitrification_n2o
-    no = nitrified * (p.nitrification_no * warmth * ramp(wfps, 1.0, 0.5))
-    after = replace(pools, ammonium=pools.ammonium - nitrified, nitrate=pools.nitrate + (nitrified - n2o - no))
-    return after, SoilFluxes(nitrified=nitrified, n2o_nitrification=n2o, no=no)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from ...processes.patches import field_mean
 from ...processes.plants import WOOD_CN, Matter
 from ...values import Value, map_values
 from .day import Day
-from .state import Pools, Site, State
+from .state import Site, State
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Stocks:
     plant: Matter
     soil: Matter  # organic, with dead wood
     mineral_n: Value
-    pools: Pools  # summed over the topsoil
+    pools: Any  # summed over the topsoil
 
 
 def stocks(state: State, site: Site, day: Day) -> Stocks:

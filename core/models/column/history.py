@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,12 +20,21 @@ from ...processes.years import WeatherYears, calendar_rows
 from ...values import Array, map_values, put, stated_or, take
 from ..interface import Driver, Members, Stepper
 from .day import Day, ground
-from .decomposition import add_litter
-from .parameters import DndcParameters
+from .microbes import Microbes
 from .state import Fluxes, Site, State
-from .steady_state import SEARCH_YEARS, steady_state
+from .steady_state import SEARCH_YEARS, Year, steady_state
 
 YEAR_DAYS = 365
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What sets one soil-column model apart."""
+
+    parameters: type
+    microbes: Microbes
+    year: type[Year]
+    steps: int  # of water flow in a day
 
 
 def layout(inputs: pd.DataFrame) -> pd.DataFrame:
@@ -40,13 +49,13 @@ def years_simulated(inputs: pd.DataFrame) -> pd.Series:
 class Fields:
     """Members with one layout of patches, and the weather and calendar that drive them."""
 
-    def __init__(self, members: Members, steps: int, stepper: Stepper) -> None:
-        self.members, self.stepper, inputs = members, stepper, members.inputs
+    def __init__(self, members: Members, parts: Parts, stepper: Stepper) -> None:
+        self.members, self.parts, self.stepper, inputs = members, parts, stepper, members.inputs
         banded, grazed = layout(inputs).iloc[0]
-        self.day = Day(bool(banded), bool(grazed), steps)
+        self.day = Day(parts.microbes, bool(banded), bool(grazed), parts.steps)
         self.years = WeatherYears(inputs, members.weather)
         self.calendars, self.calendar_row = calendar_rows(inputs)
-        p, soil = from_columns(DndcParameters, inputs), from_columns(Soil, inputs)
+        p, soil = from_columns(parts.parameters, inputs), from_columns(Soil, inputs)
         self.site = Site(
             soil,
             hydraulics(soil),
@@ -55,7 +64,7 @@ class Fields:
             p,
             from_columns(WeatherChange, inputs),
             mean_temp_c=np.array([members.weather[code].mean_temp_c for code in inputs["station"]]),
-            humads_decay=(p.slowest_humads_decay,) * TOPSOIL,
+            humus_decay=parts.year.first_humus_decay(p),
         )
 
     def advance(
@@ -81,16 +90,16 @@ class Fields:
             self.stepper.progress.reach(next(done) / SEARCH_YEARS)
             return result
 
-        state, site = steady_state(take(self.site, who), self.day, run_year)
-        return take(state, copy), replace(self.site, humads_decay=take(site.humads_decay, copy))
+        state, site = steady_state(take(self.site, who), self.day, self.parts.year, run_year)
+        return take(state, copy), replace(self.site, humus_decay=take(site.humus_decay, copy))
 
     def cleared(self) -> tuple[State, Site]:
         """Forest at its steady state, just felled and sown."""
         forest = np.where(self.site.mean_temp_c > np.mean(TROPICAL_C), "primary_forest", "temperate_forest")
         members = Members(with_preset(self.members.inputs, forest), self.members.weather)
-        state, site = Fields(members, self.day.steps, self.stepper).established()
+        state, site = Fields(members, self.parts, self.stepper).established()
         plant, roots = state.plant, root_shares(site.vegetation.root_depth_mm, TOPSOIL)
-        column = tuple(add_litter(pools, plant.roots * share) for pools, share in zip(state.columns[0], roots))
+        column = tuple(pools.with_litter(plant.roots * share, site) for pools, share in zip(state.columns[0], roots))
         # Timber is taken or burnt, so that what stays is the stated residue, or all of a smaller forest.
         residue_c = np.minimum(site.p.slash_c, plant.shoots.c + plant.wood_c + state.dead_wood.c)
         state = replace(
@@ -100,7 +109,7 @@ class Fields:
             columns=(column,) * len(self.day.patches(self.site)),
         )
         everyone = np.zeros(len(self.members.inputs))
-        return map_values(lambda value: value + everyone, state), replace(self.site, humads_decay=site.humads_decay)
+        return map_values(lambda value: value + everyone, state), replace(self.site, humus_decay=site.humus_decay)
 
     def at_start_of_year(self) -> tuple[State, Site]:
         """After the years since clearing, or after a steady state and the year before."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
 
 from ...inputs.soils import Soil
 from ...inputs.systems import Practice, Vegetation
@@ -11,54 +13,47 @@ from ...processes.hydraulics import Hydraulics
 from ...processes.physics import Physics
 from ...processes.plants import Matter, Plant
 from ...processes.profile import Layers
-from ...values import Value
-from .parameters import DndcParameters
+from ...values import Value, map_values
+from .parameters import ColumnParameters
 
-LABILE_CN = 10.0
+Parameters = TypeVar("Parameters", bound=ColumnParameters, covariant=True)
 
 
 @dataclass(frozen=True)
-class Site:
+class Site(Generic[Parameters]):
     soil: Soil
     hydraulics: Hydraulics
     practice: Practice
     vegetation: Vegetation
-    p: DndcParameters
+    p: Parameters
     weather_change: WeatherChange
     mean_temp_c: Value
-    humads_decay: Layers  # per day; solved so that the measured SOC is a steady state
+    humus_decay: Layers  # solved so that the measured SOC is a steady state
     spare_n: Value = 0.0  # lifts nitrogen limitation in the first year of the search for that state
 
 
 @dataclass(frozen=True)
 class Pools:
-    """One topsoil layer of one patch. Only resistant litter has a C:N ratio that floats."""
+    """One topsoil layer of one patch. A model adds its organic pools."""
 
-    labile_c: Value = 0.0
-    resistant: Matter = Matter()
-    microbial_c: Value = 0.0
-    humads_c: Value = 0.0
-    passive_c: Value = 0.0
-    dissolved_c: Value = 0.0
+    LOOSE: ClassVar[tuple[str, ...]]  # what tillage mixes
+
     urea: Value = 0.0  # in the top layer only
     ammonium: Value = 0.0
     nitrate: Value = 0.0
-    nitrite: Value = 0.0
-    n2o: Value = 0.0
-
-    def organic(self, site: Site) -> Matter:
-        humus = self.humads_c + self.passive_c
-        return self.resistant + Matter(
-            self.labile_c + self.microbial_c + humus + self.dissolved_c,
-            self.labile_c / LABILE_CN + self.microbial_c / site.p.microbial_cn + humus / site.soil.cn_ratio,
-        )
 
     @property
     def mineral_n(self) -> Value:
-        return self.urea + self.ammonium + self.nitrate + self.nitrite + self.n2o
+        return self.urea + self.ammonium + self.nitrate
+
+    def organic(self, site: Site) -> Matter:
+        raise NotImplementedError
+
+    def with_litter(self, litter: Matter, site: Site) -> Pools:
+        raise NotImplementedError
 
 
-Column = tuple[Pools, ...]
+Column = tuple[Any, ...]  # of a model's Pools
 
 
 @dataclass(frozen=True)
@@ -68,16 +63,14 @@ class State:
     dead_wood: Matter
     columns: tuple[Column, ...]  # one per patch
     deep_nitrate: Layers
-    activity: Layers
+    activity: Layers  # of denitrifiers, in a model that remembers it
 
 
 @dataclass(frozen=True)
 class SoilFluxes:
-    """Carbon in `co2`, `litter_decay` and `microbial_death`; nitrogen in the rest."""
+    """Carbon in `co2`, nitrogen in the rest."""
 
     co2: Value = 0.0
-    litter_decay: Value = 0.0
-    microbial_death: Value = 0.0
     mineralized: Value = 0.0
     immobilized: Value = 0.0
     nitrified: Value = 0.0
@@ -86,6 +79,10 @@ class SoilFluxes:
     n2o_denitrification: Value = 0.0
     no: Value = 0.0
     n2: Value = 0.0
+
+
+def total(parts: Iterable[SoilFluxes]) -> SoilFluxes:
+    return map_values(lambda *values: sum(values), *parts)
 
 
 @dataclass(frozen=True)
@@ -108,7 +105,7 @@ class Turnover:
     """What the search for a steady state needs to know of a year."""
 
     conditions: Layers
-    microbial_death: Layers
+    decay: Any  # the model's own record, for each layer
     shoot_loss_rate: Value
     root_loss_rate: Value
     n_limited_growth: Value

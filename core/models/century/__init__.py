@@ -1,0 +1,1 @@
+"""The CENTURY-type model, after Parton et al. and the daily nitrogen gases of DayCent."""

@@ -1,0 +1,48 @@
+"""The carbon and nitrogen of one layer, in kg/ha."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...processes.plants import WOOD_CN, Matter
+from ...values import Value, clip
+from ..column import state
+from .parameters import DndcParameters
+
+LABILE_CN = 10.0
+Site = state.Site[DndcParameters]
+
+
+@dataclass(frozen=True)
+class Pools(state.Pools):
+    """Only resistant litter has a C:N ratio that floats."""
+
+    LOOSE = ("labile_c", "resistant", "ammonium", "nitrate")
+
+    labile_c: Value = 0.0
+    resistant: Matter = Matter()
+    microbial_c: Value = 0.0
+    humads_c: Value = 0.0
+    passive_c: Value = 0.0
+    dissolved_c: Value = 0.0
+    nitrite: Value = 0.0
+    n2o: Value = 0.0
+
+    @property
+    def mineral_n(self) -> Value:
+        return super().mineral_n + self.nitrite + self.n2o
+
+    def organic(self, site: Site) -> Matter:
+        humus = self.humads_c + self.passive_c
+        return self.resistant + Matter(
+            self.labile_c + self.microbial_c + humus + self.dissolved_c,
+            self.labile_c / LABILE_CN + self.microbial_c / site.p.microbial_cn + humus / site.soil.cn_ratio,
+        )
+
+    def with_litter(self, litter: Matter, site: Site) -> Pools:
+        """Splits it into the labile and resistant parts that together have its C:N ratio."""
+        labile_c = clip((litter.n - litter.c / WOOD_CN) / (1 / LABILE_CN - 1 / WOOD_CN), 0.0, litter.c)
+        resistant = Matter(litter.c - labile_c, np.maximum(litter.n - labile_c / LABILE_CN, 0.0))
+        return replace(self, labile_c=self.labile_c + labile_c, resistant=self.resistant + resistant)
