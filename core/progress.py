@@ -17,6 +17,7 @@ class Progress:
     def __init__(self) -> None:
         self.warnings: list[str] = []
         self._start, self._width = 0.0, 1.0
+        self._heard: list[str] = []
 
     def info(self, message: str) -> None:
         _log.info(message)
@@ -31,9 +32,19 @@ class Progress:
         return False
 
     def warn(self, message: str) -> None:
+        self._heard.append(message)
         if message not in self.warnings:
             self.warnings.append(message)
             self.show_warning(message)
+
+    @contextmanager
+    def listening(self) -> Iterator[list[str]]:
+        """Collects the warnings given inside, even those that were given before."""
+        outer, self._heard = self._heard, []
+        try:
+            yield self._heard
+        finally:
+            self._heard = outer
 
     def check(self) -> None:
         if self.cancelled():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -74,8 +75,8 @@ class Algorithm(QgsProcessingAlgorithm):
         except ImportError as error:
             raise QgsProcessingException(f"Fluxscape needs NumPy, SciPy, pandas and Matplotlib: {error}.") from None
         try:
-            job = Job(self, parameters, context, feedback)
-            results = self.perform(job)
+            with closing(Job(self, parameters, context, feedback)) as job:
+                results = self.perform(job)
             return {**job.outputs.write(), **results}
         except Cancelled as error:
             job.progress.info(str(error))

@@ -27,6 +27,7 @@ class Job:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.progress = Feedback(feedback)
+        self._engines: list[Engine] = []
         self.record = RunRecord({"Algorithm": f"fluxscape:{algorithm.name()}"})
         sources = [each.name() for each in algorithm.parameterDefinitions() if each.type() == "source"]
         self.outputs = Outputs(
@@ -75,9 +76,17 @@ class Job:
         return model_named(self.choice("MODEL"), self.choice("TIER1_FACTORS"))
 
     def engine(self) -> Engine:
-        engine = choose_engine(self.choice("ENGINE"), self.progress)
+        scheduler, cache = (self.text(name) if self.given(name) else "" for name in ("SCHEDULER", "CACHE"))
+        engine = choose_engine(self.choice("ENGINE"), self.progress, scheduler, cache)
+        self._engines.append(engine)
         self.record.settings["ENGINE"] = engine.name
         return engine
+
+    def close(self) -> None:
+        for engine in self._engines:
+            if cache := engine.cache:
+                self.progress.info(f"The cache held {cache.found:,} of {cache.found + cache.run:,} model runs.")
+            engine.close()
 
     def _source_of(self, name: str) -> str:
         """Where an input layer's data are, as QGIS spells it."""

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
@@ -91,11 +92,20 @@ def field_tables() -> list[Any]:
     ]
 
 
-def model() -> list[Any]:
+def model(long: bool = True) -> list[Any]:
     return [
         choice("MODEL", "Model", choices.MODELS),
         advanced(choice("TIER1_FACTORS", "IPCC Tier 1 factors", choices.TIER1_FACTORS)),
         advanced(choice("ENGINE", "Engine", choices.ENGINES)),
+        *(long_runs() if long else []),
+    ]
+
+
+def long_runs() -> list[Any]:
+    folder = QgsProcessingParameterFile.Behavior.Folder
+    return [
+        advanced(QgsProcessingParameterFile("CACHE", tr("Folder that keeps finished batches"), folder, optional=True)),
+        advanced(text("SCHEDULER", "Address of a Dask scheduler")),
     ]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,9 @@ import numpy as np
 from ..models.interface import Driver, Step
 from ..progress import Progress
 from ..values import Array, flatten, map_values, unflatten
+from .cache import Cache
 from .tape import Program, record
+from .tasks import Outcome, Task
 
 _programs: dict[tuple[Any, ...], Program] = {}
 
@@ -33,10 +35,29 @@ class Engine(ABC):
     """Steps a batch of members through days; implements `models.interface.Stepper`."""
 
     name: str
-    batch_size = 2048  # keeps NumPy's working arrays in the processor's cache
+    cache: Cache | None = None
 
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
+
+    def batch_size(self, members: int) -> int:
+        """For a run of that many."""
+        return 3072  # keeps NumPy's working arrays in the processor's cache
+
+    def daily_batch_size(self, members: int) -> int:
+        return members
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+        """The position and outcome of each task as it finishes."""
+        edges = np.cumsum([0.0] + [task.cost for task in tasks])
+        for at, task in enumerate(tasks):
+            with self.progress.stage(edges[at] / edges[-1], edges[at + 1] / edges[-1]):
+                outcome = task.run(self)
+            yield at, outcome
+
+    def close(self) -> None:
+        """Lets go of what the engine holds open."""
+        self.cache = None
 
     @abstractmethod
     def execute(self, job: Job) -> None: ...

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -13,28 +16,42 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from ..progress import Progress
 from ..values import Array
+from . import vector_code
 from .base import Engine, Job
 from .tape import Program
 from .vector_code import LANES, write_day
 
 _kernels: dict[str, Future[Any]] = {}
+_programs: dict[str, Program] = {}
 _MEMBERS_WORTH_A_THREAD = 64
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class NumbaEngine(Engine):
     name = "numba"
 
+    def __init__(self, progress: Progress, threads: int | None = None) -> None:
+        super().__init__(progress)
+        self.threads = threads or min(_cores(), numba.config.NUMBA_NUM_THREADS)
+
+    def batch_size(self, members: int) -> int:
+        return max(2048 * self.threads, 4096)
+
     def execute(self, job: Job) -> None:
-        day = self._compiled(job.program)
+        day, run_blocks = self._compiled(job.program)
         members = job.state.shape[1]
         first, second = job.drivers
         drivers = (first.table, first.first_row.astype(np.int64), second.table, second.first_row.astype(np.int64))
 
         def run(start: int, stop: int) -> None:
-            _run_blocks(day.address, job.state, job.constants, *drivers, job.days, job.fluxes, start, stop)
+            run_blocks(day.address, job.state, job.constants, *drivers, job.days, job.fluxes, start, stop)
 
-        threads = min(os.cpu_count() or 1, members // _MEMBERS_WORTH_A_THREAD)
+        threads = min(self.threads, members // _MEMBERS_WORTH_A_THREAD)
         if threads <= 1:
             run(0, members)
             return
@@ -52,22 +69,42 @@ class NumbaEngine(Engine):
         return _kernels[program.digest].result()
 
 
-def _compile(program: Program, result: Future[Any]) -> None:
-    @intrinsic
-    def one_day(typing_context: Any, block: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            write_day(program, builder, arguments[0])
-            return context.get_dummy_value()
-
-        return types.void(block), generate
-
+def _cached(compiler: Any, signature: Any, function: Any, **options: Any) -> Any:
+    """Numba keeps compiled code beside this file or, if that is read-only, in the user's cache folder."""
     try:
-        table, rows = types.float64[:, ::1], types.int64[::1]
-        number, fluxes = types.int64, types.float64[:, :, ::1]
-        _run_blocks.compile((number, table, table, table, rows, table, rows, number, fluxes, number, number))
-        result.set_result(numba.cfunc(types.void(types.CPointer(types.float64)))(lambda block: one_day(block)))
+        return compiler(signature, cache=True, **options)(function)
+    except Exception:  # nowhere to keep it, or what was kept is damaged
+        return compiler(signature, **options)(function)
+
+
+@cache
+def _loop() -> Any:
+    table, rows, number, fluxes = types.float64[:, ::1], types.int64[::1], types.int64, types.float64[:, :, ::1]
+    signature = (number, table, table, table, rows, table, rows, number, fluxes, number, number)
+    return _cached(numba.njit, [signature], _run_blocks, nogil=True)
+
+
+def _compile(program: Program, result: Future[Any]) -> None:
+    try:
+        name = hashlib.sha256(program.digest.encode() + Path(vector_code.__file__).read_bytes()).hexdigest()[:24]
+        _programs[name] = program
+
+        def day(block: Any) -> None:
+            _one_day(block, name)
+
+        day.__qualname__ = f"day_{name}"  # files of its own, which another process cannot take for another program's
+        result.set_result((_cached(numba.cfunc, types.void(types.CPointer(types.float64)), day), _loop()))
     except Exception as error:
         result.set_exception(error)
+
+
+@intrinsic(prefer_literal=True)
+def _one_day(typing_context: Any, block: Any, name: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        write_day(_programs[name.literal_value], builder, arguments[0])
+        return context.get_dummy_value()
+
+    return types.void(block, name), generate
 
 
 @intrinsic
@@ -83,7 +120,6 @@ def _call(typing_context: Any, address: Any, block: Any) -> Any:
     return types.void(address, block), generate
 
 
-@numba.njit(nogil=True)
 def _run_blocks(
     address: int,
     state: Array,

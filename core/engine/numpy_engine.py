@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import operator
-from functools import lru_cache
 from typing import Any, Callable
 
 import numpy as np
 
+from ..values import Array
 from .base import Engine, Job
-from .tape import Program
+from .folding import Folded, fold
 
 # A NumPy call costs about as much as this many operations on plain floats.
 _FEW_MEMBERS = 5
@@ -39,29 +39,37 @@ class NumpyEngine(Engine):
                 self._on_floats(job, member)
 
     def _on_arrays(self, job: Job) -> None:
-        program, members = job.program, job.state.shape[1]
-        rows = _scratch_rows(program)
-        scratch = list(np.empty((max(rows) + 1, members)))
+        folded, members = fold(job), job.state.shape[1]
         today = [np.empty((driver.table.shape[1], members)) for driver in job.drivers]
-        values = [*job.state, *(row for block in today for row in block), *job.constants, *(scratch[r] for r in rows)]
+        tomorrow = np.empty_like(job.state)
+        values = {**dict(enumerate([*job.state, *(row for block in today for row in block)])), **folded.fixed}
+        in_place = {number: row for number, row in zip(folded.new_state, tomorrow) if number not in values}
+        values.update({**_scratch(folded, members), **in_place})
         calls: list[tuple[Any, Any, Any, Any]] = [
-            (getattr(np, operation), values[operands[0]], values[operands[1]] if operands[1:] else None, result)
-            for (operation, operands), result in zip(program.instructions, values[program.input_count :])
+            (getattr(np, operation), values[operands[0]], values[operands[1]] if operands[1:] else None, values[result])
+            for result, operation, operands in folded.instructions
         ]
-        new_state = [values[number] for number in program.new_state]
-        fluxes = [values[number] for number in program.fluxes]
+        copies = [
+            (row, values[number])
+            for number, row in zip(folded.new_state, tomorrow)
+            if not np.may_share_memory(row, values[number])
+        ]
+        fluxes = [values[number] for number in folded.fluxes]
+        columns = [np.ascontiguousarray(driver.table.T) for driver in job.drivers]
         for day in range(job.days):
             self.progress.check()
-            for driver, block in zip(job.drivers, today):
-                block[:] = driver.table[driver.first_row + day].T
+            for driver, table, block in zip(job.drivers, columns, today):
+                table.take(driver.first_row + day, axis=1, out=block, mode="clip")
             for function, first, second, result in calls:
                 if second is None:
-                    function(first, out=result)
+                    function(first, result)
                 else:
                     function(first, second, out=result)
             for total, flux in zip(job.fluxes[day % len(job.fluxes)], fluxes):
                 total += flux
-            job.state[:] = new_state
+            for row, value in copies:
+                row[:] = value
+            job.state[:] = tomorrow
 
     def _on_floats(self, job: Job, member: int) -> None:
         program = job.program
@@ -79,20 +87,20 @@ class NumpyEngine(Engine):
         job.state[:, member] = state
 
 
-@lru_cache(maxsize=32)
-def _scratch_rows(program: Program) -> list[int]:
-    """The scratch row for each instruction's result. Rows are reused, so that they stay in the cache."""
-    last_use = {operand: at for at, (_, operands) in enumerate(program.instructions) for operand in operands}
-    last_use.update(dict.fromkeys(program.new_state + program.fluxes, -1))
-    rows: list[int] = []
-    free: list[int] = []
-    count = 0
-    for at, (_, operands) in enumerate(program.instructions):
-        for operand in set(operands):
-            if operand >= program.input_count and last_use[operand] == at:
-                free.append(rows[operand - program.input_count])
-        if not free:
-            free.append(count)
-            count += 1
-        rows.append(free.pop())
-    return rows
+def _scratch(folded: Folded, members: int) -> dict[int, Array]:
+    """An array for each instruction's result. They are reused, so that they stay in the processor's cache."""
+    last_use = {operand: result for result, _, operands in folded.instructions for operand in operands}
+    last_use.update(dict.fromkeys(folded.new_state + folded.fluxes, -1))
+    arrays: dict[int, Array] = {}
+    free: list[Array] = []
+    for result, _, operands in folded.instructions:
+        free += [arrays[operand] for operand in set(operands) if operand in arrays and last_use[operand] == result]
+        arrays[result] = free.pop() if free else _aligned(members)
+    return arrays
+
+
+def _aligned(size: int) -> Array:
+    """Starts on a cache line, which no vector instruction then has to straddle."""
+    room = np.empty(size + 8)
+    start = -room.ctypes.data // 8 % 8
+    return room[start : start + size]

@@ -129,6 +129,16 @@ class Day:
         )
 
 
+@dataclass(frozen=True)
+class Unreported:
+    """A day whose fluxes nobody reads, so that the engines skip their sums."""
+
+    day: Day
+
+    def __call__(self, state: State, site: Site, weather: WeatherDay, work: WorkDay) -> tuple[State, tuple[()]]:
+        return self.day(state, site, weather, work)[0], ()
+
+
 def _receive(column: Column, patch: Patch, arrivals: _Arrivals, work: WorkDay, roots: Layers, site: Site) -> Column:
     surface = arrivals.shoot_litter * patch.shoot_litter + arrivals.scattered + arrivals.grazing.dung * patch.dung
     top, *below = (

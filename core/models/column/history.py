@@ -19,7 +19,7 @@ from ...processes.profile import THICKNESS_MM, TOPSOIL, root_shares
 from ...processes.years import WeatherYears, calendar_rows
 from ...values import Array, map_values, put, stated_or, take
 from ..interface import Driver, Members, Stepper
-from .day import Day, ground
+from .day import Day, Unreported, ground
 from .microbes import Microbes
 from .state import Fluxes, Site, State
 from .steady_state import SEARCH_YEARS, Year, steady_state
@@ -71,11 +71,13 @@ class Fields:
         self, state: State, site: Site, who: Array, position: Array, start: int = 0, days: int = YEAR_DAYS
     ) -> tuple[State, Fluxes]:
         """Runs the members `who`, whose state and site these are, in the years at `position` of their records."""
-        drivers = (
+        return self.stepper.advance(self.day, state, site, self._drivers(who, position, start), days)
+
+    def _drivers(self, who: Array, position: Array, start: int = 0) -> tuple[Driver, Driver]:
+        return (
             Driver(WeatherDay(), self.years.table, self.years.rows(position)[0][who] + start),
             Driver(WorkDay(), self.calendars, self.calendar_row[who] + start),
         )
-        return self.stepper.advance(self.day, state, site, drivers, days)
 
     def established(self) -> tuple[State, Site]:
         """The steady state under the typical year, found once for members that differ only in what follows it."""
@@ -121,7 +123,9 @@ class Fields:
             state, site = self.cleared() if aged else self.established()
         for back in range(earlier.max(), 0, -1):
             who = np.flatnonzero(earlier >= back)
-            state = put(state, who, self.advance(take(state, who), take(site, who), who, self.years.reported - back)[0])
+            drivers = self._drivers(who, self.years.reported - back)
+            later, _ = self.stepper.advance(Unreported(self.day), take(state, who), take(site, who), drivers, YEAR_DAYS)
+            state = put(state, who, later)
             progress.reach(1 - (1 - searching) * (back - 1) / earlier.max())
         return _with_stated_start(state, site), site
 

@@ -5,8 +5,8 @@ from builders import LOAM, MAIZE, Formula, run, study, unit, weather
 from intervals import coverage
 from published import PLANT, REINERS_1996, flux_times_area, per_whole_hectare
 
-from fluxscape.core.engine.base import Engine
 from fluxscape.core.engine.batches import choose_engine
+from fluxscape.core.engine.numba_engine import NumbaEngine
 from fluxscape.core.example import tables as example
 from fluxscape.core.models.dndc.model import DndcModel
 from fluxscape.core.progress import Quiet
@@ -104,7 +104,7 @@ def test_draws_depend_on_seed_and_class_only(monkeypatch):
         ].tolist()
 
     first = means(units, rows)
-    monkeypatch.setattr(Engine, "batch_size", 5)
+    monkeypatch.setattr(NumbaEngine, "batch_size", lambda *_: 5)
     assert means(units[::-1], rows[::-1])[::-1] == first
     assert means(units[:1], rows) == first[:1]
     assert means(units, rows, seed=2) != first
