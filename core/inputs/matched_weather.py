@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import ndtri, owens_t
+from scipy.special import gammaincinv, ndtr, ndtri, owens_t
 
 from ..errors import InputError, listed
 from ..progress import Progress
@@ -76,14 +76,20 @@ def _latent_persistence(wet_share: float, spells: float) -> float:
     return _solved(correlation, spells, 0.0, 0.999)
 
 
+def _normal_series(persistence: Array, random: np.random.Generator) -> Array:
+    """Standard normal, with each day's own correlation with the day before."""
+    series, state = np.empty(len(persistence)), random.normal()
+    for day, (kept, shock) in enumerate(zip(persistence.tolist(), random.normal(size=len(series)).tolist())):
+        series[day] = state = kept * state + (1 - kept**2) ** 0.5 * shock
+    return series
+
+
 def _rain(normals: pd.DataFrame, dates: pd.DatetimeIndex, rain_day_mm: float, random: np.random.Generator) -> Array:
     month, year = dates.month.to_numpy() - 1, dates.year.to_numpy() - dates.year[0]
     spells, years = normals["spells"].fillna(WET_PERSISTENCE), year[-1] + 1
     persistence = np.array(list(map(_latent_persistence, normals["rain_days"] / MONTH_DAYS, spells)))
-    dryness, state = np.empty(len(dates)), random.normal()
-    for day, (kept, shock) in enumerate(zip(persistence[month].tolist(), random.normal(size=len(dates)).tolist())):
-        dryness[day] = state = kept * state + (1 - kept**2) ** 0.5 * shock
-    amounts, rain = random.gamma(RAIN_SHAPE, size=len(dates)) + 1e-9, np.zeros(len(dates))
+    dryness, intensity = (_normal_series(persistence[month], random) for _ in range(2))  # storms last as spells do
+    amounts, rain = gammaincinv(RAIN_SHAPE, ndtr(intensity)) + 1e-9, np.zeros(len(dates))
     for at, (_, normal) in enumerate(normals.iterrows()):
         if normal["rain_mm"] > 0:
             days = np.flatnonzero(month == at)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from builders import LOAM, ROOT, weather
+from builders import LOAM, weather
+from in_rasters import command_line
 from osgeo import gdal, ogr, osr
 from scipy.spatial import Voronoi
 
@@ -85,10 +86,9 @@ def _maps(folder):
 
 
 def _measured(algorithm, **parameters):
-    command = ["bash", str(ROOT / "scripts" / "qgis_process.sh"), "run", f"fluxscape:{algorithm}", "--"]
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
-        child = subprocess.Popen(command + [f"{k}={v}" for k, v in parameters.items()], stdout=log, stderr=log)
+        child = subprocess.Popen(command_line(algorithm, parameters), stdout=log, stderr=log)
         _, status, usage = os.wait4(child.pid, 0)
         if status:
             log.seek(0)

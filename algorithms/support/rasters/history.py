@@ -22,6 +22,13 @@ from .writing import RasterLook
 
 MOST_MAPS = 50
 _COMPARABLE_WITHIN = 0.001
+_AGE_LOOK = RasterLook(
+    [
+        (years, colour, f"At most {years} years")
+        for years, colour in zip((2, 5, 10, 15, 30, 60, 200), sequential(np.arange(7.0), np.ones(7), "").colours)
+    ],
+    band=2,
+)
 
 
 def _dated_maps(job: Job) -> dict[MapDate, RasterMap]:
@@ -75,9 +82,8 @@ def land_use_history(job: Job) -> dict[str, float]:
             bounds = age_bounds(aged).where(np.tile(known[at], (2, 1)).T)
     overlay.add_outputs(dated, str(latest))
 
-    legend = sequential(bounds[AGES[1]].to_numpy(), overlay.values["area_ha"].to_numpy(), "years at most")
     bands = {name: bounds[name].fillna(0).to_numpy(np.uint8) for name in AGES}
-    job.outputs.add_raster("AGES", overlay.raster(bands, "uint8", RasterLook.of_legend(legend, 2)))
+    job.outputs.add_raster("AGES", overlay.raster(bands, "uint8", _AGE_LOOK))
     areas = [each.ledger["COVERED_HA"] for each in dated.values()]
     if not math.isclose(min(areas), max(areas), rel_tol=_COMPARABLE_WITHIN):
         job.progress.warn(

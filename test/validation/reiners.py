@@ -1,0 +1,116 @@
+"""Our rates per cover beside Table 2 of Reiners et al. (2002), and the totals that its areas give."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from markdown import blocks, table
+from published import REINERS_1996
+
+from fluxscape.core.example import history, history_tables, maps
+from fluxscape.core.example import tables as example
+from fluxscape.core.models.gases import GASES
+from fluxscape.core.progress import Quiet
+from fluxscape.core.upscaling.extrapolation import Settings, extrapolate
+from fluxscape.core.upscaling.study import read_study
+from fluxscape.core.upscaling.tables import class_table, summary_table
+
+SAMPLES = 80
+COVERS = {  # in the table's order: the example's land use, and the ages that the paper draws
+    "forest": ("forest", None, None),
+    "banana": ("banana", 1, 60),
+    "crops": ("crops", 1, 60),
+    "bare": ("bare_soil", 1, 60),
+    "young pasture": ("pasture", 1, 15),
+    "old pasture": ("pasture", 16, 60),
+    "finca": ("finca", 1, 60),
+}
+# Hectares of each cover, then the totals of N2O-N and NO-N (t/yr) with their sd. 1992 prints no fincas: they are
+# what its total area leaves.
+TABLE_2 = {
+    "1979": ((273_138, 32_406, 5_152, 0, 37_455, 39_486, 2_165), (2897, 149), (1260, 88)),
+    "1992": ((189_192, 48_776, 22_632, 180, 76_358, 50_997, 1_531), (3585, 243), (2040, 158)),
+    "1996": (tuple(area for area, *_ in REINERS_1996.values()), (3354, 228), (1900, 145)),
+    "2010 growth": ((104_124, 48_662, 40_036, 14_890, 48_763, 118_977, 7_929), (2796, 145), (2049, 130)),
+    "2010 stagnation": ((197_927, 48_662, 8_233, 14_890, 0, 105_741, 7_929), (1996, 111), (1250, 95)),
+}
+AREAS_HA = pd.DataFrame({date: areas for date, (areas, *_) in TABLE_2.items()}, list(COVERS))
+PAPER = pd.DataFrame(REINERS_1996, ["area_ha", "n2o", "n2o_sd", "no", "no_sd"]).T
+PRINTED = pd.DataFrame({date: (*n2o, *no) for date, (_, n2o, no) in TABLE_2.items()}, PAPER.columns[1:]).T
+
+
+def _study():
+    """Each cover on the soils that it has on the example's map of 1996, half of it at each station."""
+    grids, options = maps.grids(), history_tables.management()
+    values, units, management = history.past(grids).land_use[1996], [], []
+    for cover, (use, youngest, oldest) in COVERS.items():
+        management.append(options[options["land_use"] == use].assign(land_use=cover))
+        for soil, cells in Counter(grids.soil[values == history.CLASSES.index(use) + 1]).items():
+            units += [(soil, cover, cells, station, youngest, oldest) for station in history_tables.STATIONS]
+    units = pd.DataFrame(units, columns=["soil", "land_use", "area_ha", "station", "age_years_min", "age_years_max"])
+    tables = (example.soils(), pd.concat(management), history_tables.weather(), example.correlations())
+    return read_study(units.assign(latitude=maps.LATITUDE), *tables, Quiet())
+
+
+def rates(study, model, engine):
+    """By cover, in kg N/ha/yr, with their Monte Carlo errors."""
+    result = extrapolate(study, model, engine, Settings(samples=SAMPLES))
+    summary, columns = summary_table(result).set_index("land_use"), {}
+    drained = (
+        class_table(result).query("soil in ('FWD', 'IWD')").groupby("land_use")[["area_ha", "n2o_t", "no_t"]].sum()
+    )
+    for gas in GASES:
+        columns[gas], columns[f"{gas}_se"] = summary[f"{gas}_mean"], 1000 * summary[f"{gas}_t_se"] / summary["area_ha"]
+        columns[f"{gas}_drained"] = 1000 * drained[f"{gas}_t"] / drained["area_ha"]
+    return pd.DataFrame(columns).loc[list(COVERS)]
+
+
+def _tables(gas, ours):
+    label, paper_totals = GASES[gas].label, PAPER[gas] @ AREAS_HA / 1000
+    by_cover = []
+    for cover, (printed, sd) in PAPER[[gas, f"{gas}_sd"]].iterrows():
+        ends = (each.loc[cover, [gas, f"{gas}_se", f"{gas}_drained"]] for each in ours.values())
+        texts = (text for rate, se, drained in ends for text in (f"{rate:.1f} ({se:.2f})", f"{drained:.1f}"))
+        by_cover.append((cover.capitalize(), f"{printed:.1f} ({sd:.1f})", *texts))
+    headers = (text for name in ours for text in (f"{name} (se)", "On well-drained soils"))
+    by_date = []
+    for date, (printed, sd) in PRINTED[[gas, f"{gas}_sd"]].iterrows():
+        totals = [each[gas] @ AREAS_HA[date] / 1000 for each in ours.values()]
+        texts = (f"{total:,.0f} (x{total / printed:.2f})" for total in totals)
+        by_date.append((date, f"{printed:,} ({sd})", f"{paper_totals[date]:,.0f}", *texts))
+    return (
+        table((f"kg {label}/ha/yr", "Table 2, 1996 (sd)", *headers), by_cover),
+        table((f"t {label}/yr", "Table 2 (sd)", "From its 1996 rates", *ours), by_date),
+    )
+
+
+def _reading(gas, name, ours):
+    """What the numbers say, whichever way they came out."""
+    totals, excess = ours[gas] @ AREAS_HA / 1000, (ours[gas] - PAPER[gas]) * AREAS_HA["1996"] / 1000
+    ratios, largest = totals / PRINTED[gas], excess.abs().nlargest(2).index
+    within = (np.abs(np.log(ours[gas] / PAPER[gas])) <= np.log(2)).sum()
+    return (
+        f"- **{name}, {GASES[gas].label}:** x{ratios.min():.2f} to x{ratios.max():.2f} of the paper's totals, with "
+        f"{within} of {len(COVERS)} covers within a factor of two. It is highest in {totals.idxmax()} and lowest in "
+        f"{totals.idxmin()} (the paper: {PRINTED[gas].idxmax()} and {PRINTED[gas].idxmin()}). In 1996 most of the "
+        f"difference is {' and '.join(f'{cover} ({excess[cover]:+,.0f} t)' for cover in largest)}."
+    )
+
+
+def table_2(models, engine):
+    study = _study()
+    ours = {model.title: rates(study, model, engine) for model in models}
+    return blocks(
+        "### Past and future land use in the Northern Atlantic Zone",
+        "Table 2 of Reiners et al. (2002) is the output of their CENTURY, not measurements, and was not fitted. It is "
+        "not independent either: their model and ours were both fitted to measurements from this region.",
+        f"Our rates come from the example's three soils and two stations, with {SAMPLES} members per class and "
+        "system, under the paper's management: 300 kg N on banana and crops; pasture 90 % natural, 5 % with legumes "
+        "and 5 % fertilised; young pasture 1 to 15 years old, old pasture 16 to 60, and other cleared land 1 to 60. "
+        "The paper's soil map and 21 stations are not available, the shares of the soils are the example's, the daily "
+        "weather is generated, and fincas are assumed to be natural pasture. No poorly drained site was measured, so "
+        "the rates are also given without that soil. The totals are the table's areas times one set of rates; the "
+        "paper's own rates differ a little between dates.",
+        *(each for gas in GASES for each in _tables(gas, ours)),
+        "\n".join(_reading(gas, name, each) for name, each in ours.items() for gas in GASES),
+    )
