@@ -47,7 +47,13 @@ def cohorts(algorithm="cohorts", **parameters):
 def on_cells(units, results, column):
     """A column of the cohorts, put back on the grid."""
     ids = cells_of(results["RASTER"])
-    return units.set_index("unit_id")[column].reindex(ids.ravel()).fillna("").to_numpy().reshape(ids.shape)
+    return (
+        units.set_index("unit_id")[column]
+        .astype(object)
+        .reindex(ids.ravel(), fill_value="")
+        .to_numpy()
+        .reshape(ids.shape)
+    )
 
 
 def cell_centres(path, crs):

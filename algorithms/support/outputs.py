@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]{3,}:")
 _RUN_AS_FORMULAS = (".csv", ".tsv", ".ods")
 _STALE_COMPANIONS = {".shp": (".qix", ".sbn", ".sbx", ".prj"), ".csv": (".csvt",)}
 _GEOTIFF, _STYLED_BESIDE = (".tif", ".tiff"), (".shp", ".geojson", ".fgb", ".gml", ".tab")
+_ROWS_AT_ONCE = 10_000
 _RASTERS_FROM = 0.95  # of the progress bar
 
 
@@ -151,10 +153,11 @@ class Outputs:
 
     def _write_sink(self, name: str) -> str:
         layer, look = self._layers[name]
+        features = list(_features(layer, False, self._progress))
         sink, destination = self._algorithm.parameterAsSink(
             self._parameters, name, self._context, fields_of(layer), layer.geometry_type, layer.crs
         )
-        if sink is None or not sink.addFeatures(list(features_of(layer)), QgsFeatureSink.Flag.FastInsert):
+        if sink is None or not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise FluxscapeError(f"{name} cannot be written to '{destination}'.")
         del sink  # closes it
         written = QgsProcessingUtils.mapLayerFromString(destination, self._context)
@@ -192,6 +195,16 @@ def publish(staged: Path, folder: Path) -> None:
             (folder / name).unlink(missing_ok=True)
 
 
+def _features(layer: Layer, guard_formulas: bool, progress: Progress) -> Iterator[Any]:
+    """Converted in parts, so that a long table can be cancelled."""
+    for start in range(0, len(layer.table), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        part = replace(layer, table=layer.table.iloc[rows], geometries=layer.geometries[rows])
+        for feature in features_of(part, guard_formulas):
+            progress.check()
+            yield feature
+
+
 def write_layer(layer: Layer, look: Look, path: Path, context: Any, progress: Progress) -> None:
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = QgsVectorFileWriter.driverForExtension(path.suffix), "UTF-8"
@@ -201,8 +214,7 @@ def write_layer(layer: Layer, look: Look, path: Path, context: Any, progress: Pr
         str(path), fields_of(layer), layer.geometry_type, layer.crs, context.transformContext(), options
     )
     try:
-        for feature in features_of(layer, path.suffix.lower() in _RUN_AS_FORMULAS):
-            progress.check()
+        for feature in _features(layer, path.suffix.lower() in _RUN_AS_FORMULAS, progress):
             if not writer.addFeature(feature):
                 break
         if writer.hasError():

@@ -35,7 +35,7 @@ def persistent_noise(random: np.random.Generator, sd: float, days: int) -> Array
 
 def seasonal(dates: pd.DatetimeIndex, monthly: Sequence[float]) -> Array:
     """Straight lines between the middles of the months."""
-    return np.interp(dates.dayofyear, np.arange(12) * 30.44 + 15.7, monthly, period=365.25)
+    return np.interp(dates.day_of_year, np.arange(12) * 30.44 + 15.7, monthly, period=365.25)
 
 
 def generate_weather(normals: Normals, first_year: int, years: int, seed: int) -> pd.DataFrame:

@@ -40,6 +40,8 @@ def cohorts(land: pd.DataFrame, ages: pd.DataFrame, first_id: int = 1) -> Cohort
         ledger[name] = math.fsum(land["area_ha"][left & reason])
         left &= ~reason.to_numpy(bool)
     ledger["COVERED_HA"] = math.fsum(land["area_ha"][left])
+    if unused.all():
+        raise InputError("A land-use map has no data in any cell of the grid. Check its no-data value and its CRS.")
     if not left.any():
         raise InputError(
             f"No land is left: {ledger['NO_SOIL_HA']:,.1f} ha have no soil, {ledger['MASKED_HA']:,.1f} ha are masked "

@@ -250,3 +250,37 @@ def test_plum_island(tmp_path):
     assert units.query("land_use == '1'")["cells"].tolist() == [49_013, 47_031, 45_377]
     _, before, after = map(cells_of, maps)
     assert units.query("age_years_max == 8")["cells"].sum() == ((before == 1) & (after > 1)).sum()
+
+
+def test_the_examples_scenarios(tmp_path):
+    folder = Path(process("example", {"OUTPUT": str(tmp_path)})["OUTPUT"])
+    files = {
+        "SOIL_MAP": "soil_map.gpkg",
+        "ELEVATION": "elevation.tif",
+        "SUITABILITY": "road_distance.tif",
+        "RULES": "rules.csv",
+    }
+    given, past = (
+        {name: str(folder / file) for name, file in files.items()},
+        sorted(map(str, folder.glob("land_use_*.tif"))),
+    )
+    futures = [
+        process(
+            "futurelanduse", {**given, "LAND_USE_MAP": past[-1], "SCENARIO": name, "YEAR": 2010, "OUTPUT": TEMPORARY}
+        )["OUTPUT"]
+        for name in ("growth", "stagnation")
+    ]
+    units = cohorts(
+        "landusehistory", MAPS=past + futures, SOIL_MAP=given["SOIL_MAP"], STATIONS=str(folder / "stations.gpkg")
+    )[1]
+    files = {"SOILS": "soils.csv", "MANAGEMENT": "history_management.csv", "WEATHER": "history_weather.csv"}
+    given = {**{name: str(folder / file) for name, file in files.items()}, "MODEL": "tier1", "SAMPLES": 2}
+    totals = rows_of(process("fluxhistory", {**given, "LAND_UNITS": units["OUTPUT"], "OUTPUT": "memory:"})["OUTPUT"])
+    areas = totals.assign(all=totals["area_ha"] + totals["masked_ha"]).pivot(
+        index="map_date", columns="land_use", values="all"
+    )
+    shares = (100 * areas.div(areas["total"], axis=0)).round()
+    assert shares.loc[["1979", "1996"], "forest"].tolist() == [70, 40]  # Reiners et al. (2002), section 3.1
+    assert areas.loc["1996":, "banana"].tolist() == pytest.approx([areas.loc["1996", "banana"]] * 3)
+    assert shares.loc["2010 growth", "palmito"] > 0
+    assert shares.loc["2010 stagnation", "secondary_forest"] > 0

@@ -97,6 +97,25 @@ def _reading(gas, name, ours):
     )
 
 
+def _conclusions(ours):
+    """Each is drawn only while it holds for every model."""
+    n2o, no = (pd.DataFrame({name: each[gas] / PAPER[gas] for name, each in ours.items()}) for gas in GASES)
+    findings = (
+        (
+            (n2o.loc["young pasture"] < 1) & (n2o.loc["banana"] > 1) & (n2o.loc["old pasture"] > 1),
+            "Where the N2O totals agree, differences cancel: our young pasture emits less than the paper's, and our "
+            "banana and old pasture more. So we give a smaller fall once clearing stops. The paper says that its own "
+            "young pasture lies just above the range of the measurements.",
+        ),
+        (
+            (no.loc[["banana", "crops", "young pasture"]] < 0.5).all(),
+            "Our NO from banana, crops and young pasture is under half the paper's, so its strong rise in NO with "
+            "agriculture is not reproduced.",
+        ),
+    )
+    return [text for holds, text in findings if holds.all()]
+
+
 def table_2(models, engine):
     study = _study()
     ours = {model.title: rates(study, model, engine) for model in models}
@@ -113,4 +132,5 @@ def table_2(models, engine):
         "paper's own rates differ a little between dates.",
         *(each for gas in GASES for each in _tables(gas, ours)),
         "\n".join(_reading(gas, name, each) for name, each in ours.items() for gas in GASES),
+        *_conclusions(ours),
     )

@@ -80,7 +80,7 @@ class Factor:
             )
         if self.legend and (own := [names[value] for value in present if not self._crosswalked(value)]):
             progress.warn(f"The {title} has {some(own)}, which the crosswalk lacks. They keep these names.")
-        return values.map(names).fillna("").astype(object)
+        return values.map(names).astype(object).where(values.notna(), "")
 
 
 def crosswalk_of(job: Job) -> Crosswalk:
