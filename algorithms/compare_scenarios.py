@@ -24,29 +24,32 @@ class CompareScenarios(Algorithm):
         return [
             *p.region("Scenario to use as the base"),
             p.text("SCENARIOS", "Scenarios, separated by commas; all if blank"),
+            *p.posterior("Draws taken from the posterior table"),
             p.sink("OUTPUT", "N2O difference from the base", optional=False),
             p.sink("SUMMARY", "Differences by land use"),
             p.report(),
         ]
 
     def perform(self, job: Job) -> dict[str, Any]:
+        from ..core.models.gases import GASES
         from ..core.reports import scenarios as report
         from ..core.reports.page import rounded
         from ..core.upscaling.labels import RESULT_LABELS
         from ..core.upscaling.scenarios import compare, difference_summary, difference_table
         from .support.geometry import outlines
-        from .support.layers import Layer, extended
-        from .support.region import read_region, read_settings, with_stamp
+        from .support.layers import Layer
+        from .support.region import add_map, read_draws, read_region, read_settings, with_stamp
         from .support.styles import Look
 
-        settings, region = read_settings(job), read_region(job)
+        model = job.model()
+        settings, region = read_settings(job, draws=read_draws(job, model, or_shipped=False)), read_region(job)
         names = job.names("SCENARIOS", region.study.management.scenarios)
         with job.progress.stage(0.02, 0.9):
-            comparison = compare(region.study, job.model(), job.engine(), settings, names)
+            comparison = compare(region.study, model, job.engine(), settings, names)
 
         differences, summary = difference_table(comparison), difference_summary(comparison)
-        look = Look(RESULT_LABELS, "n2o_diff", report.difference_legend(differences), tuple(comparison.scenarios))
-        job.outputs.add_layer("OUTPUT", extended(region.layer, with_stamp(differences, comparison.base, job)), look)
+        look, unit = Look(RESULT_LABELS, "n2o_diff", scenarios=tuple(comparison.scenarios)), GASES["n2o"].flux_unit
+        add_map(job, "OUTPUT", region, with_stamp(differences, comparison.base, job), look, unit, diverging=True)
         job.outputs.add_layer("SUMMARY", Layer(with_stamp(summary, comparison.base, job)), Look(RESULT_LABELS))
         if job.outputs.wanted("REPORT"):
             job.outputs.add_page(

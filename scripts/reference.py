@@ -13,11 +13,12 @@ from fluxscape import core
 from fluxscape.algorithms.provider import ALGORITHMS
 from fluxscape.core.inputs.columns import Column, TableSpec, declared
 from fluxscape.core.inputs.weather import YEAR_WEATHER, WeatherChange
-from fluxscape.core.models.dndc.model import DndcModel
+from fluxscape.core.models.registry import model_named
 from fluxscape.core.models.results import RESULTS
 from fluxscape.core.upscaling.labels import RESULT_LABELS
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+_TWINS = ("no_", "ch4_", "co2_")
 _ORIGIN = "`make reference` writes this page from the declarations in the code."
 
 
@@ -86,10 +87,13 @@ def tables() -> str:
         parts += [f"## {spec.name.capitalize()}", spec.help, _columns(spec.columns)]
     parts += ["## Changes of weather", "For `sensitivity`.", _columns(declared(WeatherChange))]
     labels = {**RESULT_LABELS, **{column.name: column.label for column in YEAR_WEATHER}}
-    regional = ((f"`{name}`", label) for name, label in labels.items() if not name.startswith("no_"))
+    regional = (
+        (f"`{name}`", label) for name, label in labels.items() if not name.startswith(_TWINS) or name == "ch4_co2e_t"
+    )
     parts += [
         "## Regional results",
-        "Each `n2o_` field has a `no_` twin, except those of Tier 1.",
+        "Each `n2o_` field has a `no_` twin, except those of Tier 1, and under the SG model "
+        "`ch4_` and `co2_` twins in kg C.",
         _table(("Field", "Meaning"), regional),
     ]
     site = [(each.label, *("`{}` ({})".format(*each.column(daily)) for daily in (True, False))) for each in RESULTS]
@@ -98,7 +102,7 @@ def tables() -> str:
         "The annual table also has `net_n_kg`, the net change of soil nitrogen.",
         _table(("Result", "Daily", "Annual"), site),
     ]
-    for model in (DndcModel(),):
+    for model in map(model_named, ("dndc", "century", "sg")):
         rows = [
             (
                 f"`{c.name}`",

@@ -61,6 +61,12 @@ class Job:
             raise InputError(f"{name} is '{value}', not one of {', '.join(definition.options())}.")
         return value
 
+    def choices(self, name: str) -> list[str]:
+        """Several of them; the algorithm's check has refused unknown ones."""
+        value = self.parameters.get(name) or self.algorithm.parameterDefinition(name).defaultValue()
+        names = [part.strip() for each in ([value] if isinstance(value, str) else value) for part in each.split(",")]
+        return self._kept(name, ",".join(dict.fromkeys(names))).split(",")
+
     def number(self, name: str) -> float:
         return self._kept(name, self.algorithm.parameterAsDouble(self.parameters, name, self.context))
 

@@ -92,9 +92,14 @@ def field_tables() -> list[Any]:
     ]
 
 
-def model(long: bool = True) -> list[Any]:
+def models() -> Any:
+    names = list(choices.MODELS)
+    return QgsProcessingParameterEnum("MODELS", tr("Models"), names, True, names[:2], usesStaticStrings=True)
+
+
+def model(long: bool = True, several: bool = False) -> list[Any]:
     return [
-        choice("MODEL", "Model", choices.MODELS),
+        models() if several else choice("MODEL", "Model", choices.MODELS),
         advanced(choice("TIER1_FACTORS", "IPCC Tier 1 factors", choices.TIER1_FACTORS)),
         advanced(choice("ENGINE", "Engine", choices.ENGINES)),
         *(long_runs() if long else []),
@@ -126,16 +131,23 @@ def site(latitude_required: bool = True) -> list[Any]:
     ]
 
 
-def region(scenario_label: str) -> list[Any]:
+def region(scenario_label: str, several_models: bool = False) -> list[Any]:
     return [
         table("LAND_UNITS", "Land units"),
         *field_tables(),
         table("CORRELATIONS", "Correlations table", optional=True),
         text("SCENARIO", scenario_label),
-        *model(),
-        advanced(table("SUMMARY_MODEL", "Summary model, in place of the model", optional=True)),
+        *model(several=several_models),
+        *([] if several_models else [advanced(table("SUMMARY_MODEL", "Summary model, in place of the model", True))]),
         choice("HETEROGENEITY", "What varies within a class", choices.HETEROGENEITY),
         number("SAMPLES", "Members per class", choices.DEFAULT_SAMPLES, 2, choices.MOST_SAMPLES),
         seed(),
         advanced(choice("GWP", "Global warming potential", choices.GWP)),
+    ]
+
+
+def posterior(draws_label: str) -> list[Any]:
+    return [
+        table("POSTERIOR", "Posterior table, from a calibration", optional=True),
+        advanced(number("DRAWS", draws_label, choices.DEFAULT_DRAWS, 0, 10_000)),
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..inputs.sun import extraterrestrial_radiation_mj
 from ..inputs.weather import StationWeather, WeatherChange
 from ..values import Array, Value
 
@@ -27,15 +28,6 @@ class WeatherDay:
         return WeatherDay(
             self.rain_mm * by.rain_factor, self.temp_c + by.temp_shift_c, self.radiation_mj * by.radiation_factor
         )
-
-
-def extraterrestrial_radiation_mj(latitude: float, day_of_year: Value) -> Value:
-    """FAO-56 Eq. 21-25, per m2 and day."""
-    season, place = 2 * np.pi * day_of_year / 365, np.radians(latitude)
-    declination = 0.409 * np.sin(season - 1.39)
-    sunset = np.arccos(np.clip(-np.tan(place) * np.tan(declination), -1, 1))
-    height = sunset * np.sin(place) * np.sin(declination) + np.cos(place) * np.cos(declination) * np.sin(sunset)
-    return np.maximum(24 * 60 / np.pi * 0.082 * (1 + 0.033 * np.cos(season)) * height, 0.0)
 
 
 def weather_table(weather: StationWeather, latitude: float) -> Array:

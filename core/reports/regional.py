@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..models.gases import GASES, N2O_PER_N, warming_potential
+from ..models.gases import GASES, GROSS_FLUX, N2O_PER_N, warming_potential
 from ..upscaling import tables
+from ..upscaling.components import by_polygon
 from ..upscaling.extrapolation import ClassRun, Extrapolation
 from . import legends
 from .figures import COLOURS, bars, new_figure, plain
@@ -19,14 +20,35 @@ from .record import RunRecord
 
 _CLASSES_DRAWN, _USES_DRAWN = 25, 30
 _N2O = GASES["n2o"]
+ERROR_UNIT, CO2E_UNIT = "% of the lumped N2O-N flux", "kg CO2e/ha/yr, gross"
 
 
-def flux_legend(units: pd.DataFrame, result: Extrapolation) -> legends.Legend:
-    return legends.sequential(units["n2o_mean"].to_numpy(), result.study.units["area_ha"].to_numpy(), _N2O.flux_unit)
+def _map(page: Page, result: Extrapolation, outlines: Outlines, values: pd.Series, unit: str, caption: str) -> None:
+    units = result.study.units
+    drawn = by_polygon(values.to_numpy(), units)
+    diverging = unit == ERROR_UNIT
+    legend = (
+        legends.diverging(drawn, unit) if diverging else legends.sequential(drawn, units["area_ha"].to_numpy(), unit)
+    )
+    page.figure(draw_map(outlines, drawn, legend), caption)
 
 
-def error_legend(units: pd.DataFrame) -> legends.Legend:
-    return legends.diverging(units["n2o_aggerr"].to_numpy(), "% of the lumped N2O-N flux")
+def parameter_interval(total: pd.Series) -> str:
+    if math.isnan(total.get("n2o_t_psd", math.nan)):
+        return ""
+    return (
+        f" Parameter uncertainty: 90 % of the draws of the model's constants give {rounded(total['n2o_t_p05'])} to "
+        f"{rounded(total['n2o_t_p95'])} t N2O-N/yr."
+    )
+
+
+def carbon_headline(total: pd.Series) -> str:
+    if math.isnan(total.get("all_co2e_t", math.nan)):
+        return ""
+    return (
+        f" CH4: {rounded(total['ch4_t'])} t CH4-C/yr, where negative is uptake. CO2: {rounded(total['co2_t'])} "
+        f"t CO2-C/yr. The three gases together: {rounded(total['all_co2e_t'])} t CO2 equivalents. {GROSS_FLUX}"
+    )
 
 
 def headline(total: pd.Series, gwp: str) -> str:
@@ -39,13 +61,14 @@ def headline(total: pd.Series, gwp: str) -> str:
         f"{total['masked_ha']:,.1f} ha are masked. "
         f"That is {rounded(total['n2o_t'] * N2O_PER_N, 4)} t N2O, or {rounded(total['co2e_t'], 4)} t CO2 equivalents "
         f"at the {gwp.upper()} warming potential of {warming_potential(gwp):g}."
+        f"{parameter_interval(total)}{carbon_headline(total)}"
     )
 
 
 def regional_report(result: Extrapolation, tier1: Extrapolation, outlines: Outlines | None, record: RunRecord) -> str:
     model, progress = result.ensemble.model, result.ensemble.engine.progress
     summary, units = tables.summary_table(result), tables.unit_table(result)
-    page = record.new_page("Soil N2O and NO emissions")
+    page = record.new_page("Soil N2O, CH4 and CO2 fluxes" if "co2" in result.gases else "Soil N2O and NO emissions")
     page.paragraph(headline(summary.iloc[-1], result.settings.gwp))
     page.paragraph(
         f"Method: {model.title}, extrapolated by expected value over {len(result.estimated):,} classes with "
@@ -53,26 +76,35 @@ def regional_report(result: Extrapolation, tier1: Extrapolation, outlines: Outli
         f"Scenario: {result.settings.scenario or 'base'}. Fluxes count nitrogen (N2O-N, NO-N) unless they say N2O."
     )
     if outlines:
-        figure = draw_map(outlines, units["n2o_mean"].to_numpy(), flux_legend(units, result))
-        page.figure(figure, f"Expected N2O-N flux. Coordinates: {outlines.crs_name}.")
+        _map(
+            page,
+            result,
+            outlines,
+            units["n2o_mean"],
+            _N2O.flux_unit,
+            f"Expected N2O-N flux. Coordinates: {outlines.crs_name}.",
+        )
+        if "co2" in result.gases:
+            _map(page, result, outlines, units["ch4_mean"], result.gases["ch4"].flux_unit, "CH4; negative is uptake.")
+            _map(page, result, outlines, units["co2_mean"], result.gases["co2"].flux_unit, GROSS_FLUX)
     if result.estimated:
-        _totals(page, summary)
+        _totals(page, summary, result)
         progress.check()
         _classes(page, result)
         progress.check()
         _lumped(page, summary)
         if outlines:
-            figure = draw_map(outlines, units["n2o_aggerr"].to_numpy(), error_legend(units))
-            page.figure(figure, "Aggregation error by class: blue where mean inputs overestimate the flux.")
+            caption = "Aggregation error by class: blue where mean inputs overestimate the flux."
+            _map(page, result, outlines, units["n2o_aggerr"], ERROR_UNIT, caption)
         progress.check()
         _tier1(page, summary, tier1)
     _ledger(page, result)
     return record.finish(page, model, progress.warnings)
 
 
-def _totals(page: Page, summary: pd.DataFrame) -> None:
+def _totals(page: Page, summary: pd.DataFrame, result: Extrapolation) -> None:
     page.heading("Totals by land use")
-    for name, gas in GASES.items():
+    for name, gas in result.gases.items():
         if summary[f"{name}_t"].notna().any():
             headers = {
                 "land_use": "Land use",
@@ -83,32 +115,53 @@ def _totals(page: Page, summary: pd.DataFrame) -> None:
                 f"{name}_t_sd": "Spread among fields (sd, t)",
                 f"{name}_t_yrsd": "Between weather years (sd, t)",
             }
+            if result.settings.draws:
+                headers[f"{name}_t_psd"] = "Parameter uncertainty (sd, t)"
             page.table(
                 summary[summary["area_ha"] > 0], {**headers, **({"co2e_t": "t CO2e/yr"} if name == "n2o" else {})}
             )
     page.paragraph(
         "The Monte Carlo interval shrinks with more members. The spread among fields does not: it is the root of the "
-        "summed squares of each class's standard deviation times its area (Reiners et al. 2002, Eq. 4). None of the "
-        "three includes errors in the model, its constants or the maps, which are likely to be larger."
+        "summed squares of each class's standard deviation times its area (Reiners et al. 2002, Eq. 4). "
+        + _what_is_left_out(result)
     )
 
 
-def _class_name(run: ClassRun, with_station: bool) -> str:
+def _what_is_left_out(result: Extrapolation) -> str:
+    draws = result.settings.draws
+    if draws is None:
+        return (
+            "None of the three includes errors in the model, its constants or the maps, which are likely to be larger."
+        )
+    origin = (
+        "your posterior, and the estimate is their mean"
+        if draws.calibrated
+        else "the posterior of the default constants"
+    )
+    return (
+        f"Parameter uncertainty applies each of {len(draws.table) - 1} draws to the whole region at once, so it does "
+        f"not average away over classes. The draws come from {origin}. None of the four includes errors in the "
+        "model's structure, in constants that were not calibrated, or in the maps."
+    )
+
+
+def class_name(run: ClassRun, result: Extrapolation) -> str:
     key = run.land.key
-    extras = [key.station] * with_station + [f"{key.age_years} yr"] * bool(key.age_years)
-    return f"{key.land_use} on {', '.join([key.soil, *extras])}"
+    age = f"{key.age_years_min} to {key.age_years_max} yr" if key.age_years_min else f"{key.age_years} yr"
+    station = key.station if len(result.study.weather.records) > 1 else ""
+    parts = [key.soil, key.texture, key.drainage, station, age if key.age_years or key.age_years_min else ""]
+    return f"{key.land_use} on {', '.join(filter(None, parts))}"
 
 
-def _distributions(runs: list[ClassRun]) -> Figure:
+def _distributions(runs: list[ClassRun], result: Extrapolation) -> Figure:
     figure, axes = new_figure(1.3 + 0.26 * len(runs))
-    several_stations = len({run.land.key.station for run in runs}) > 1
     rows = np.arange(len(runs))
     lowest, low, high, highest = np.array([run["n2o"].quantiles([0.05, 0.25, 0.75, 0.95]) for run in runs]).T
     axes.hlines(rows, lowest, highest, color=COLOURS[4], linewidth=1.5, label="5 to 95 % of fields")
     axes.hlines(rows, low, high, color=COLOURS[4], linewidth=8, label="25 to 75 %")
     axes.plot([run["n2o"].mean for run in runs], rows, "o", color=COLOURS[6], markersize=4, label="Expected value")
     axes.plot([run["n2o"].lumped for run in runs], rows, "|", color=COLOURS[5], markersize=12, label="Lumped")
-    axes.set_yticks(rows, [plain(_class_name(run, several_stations)) for run in runs], fontsize=8)
+    axes.set_yticks(rows, [plain(class_name(run, result)) for run in runs], fontsize=8)
     axes.invert_yaxis()
     axes.set_xlabel(_N2O.flux_unit)
     axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
@@ -118,7 +171,9 @@ def _distributions(runs: list[ClassRun]) -> Figure:
 def _classes(page: Page, result: Extrapolation) -> None:
     page.heading("Distributions per class")
     largest = sorted(result.estimated, key=lambda run: -run.land.area_ha * run["n2o"].mean)[:_CLASSES_DRAWN]
-    page.figure(_distributions(largest), f"The {len(largest)} of {len(result.estimated):,} classes that emit most.")
+    page.figure(
+        _distributions(largest, result), f"The {len(largest)} of {len(result.estimated):,} classes that emit most."
+    )
     concentration = tables.concentration_table(result)
     if len(concentration):
         page.paragraph("How few classes, the largest emitters first, give a share of the N2O-N total:")

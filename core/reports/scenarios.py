@@ -5,15 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from ..models.gases import GASES
+from ..upscaling.components import by_polygon
 from ..upscaling.scenarios import Comparison, difference_summary, difference_table
 from . import legends
 from .figures import bars
 from .maps import Outlines, draw_map
 from .record import RunRecord
-
-
-def difference_legend(differences: pd.DataFrame) -> legends.Legend:
-    return legends.diverging(differences["n2o_diff"].to_numpy(), GASES["n2o"].flux_unit)
 
 
 def scenario_totals(summary: pd.DataFrame) -> pd.DataFrame:
@@ -36,6 +33,7 @@ def scenario_report(comparison: Comparison, outlines: Outlines | None, record: R
         "n2o_t": f"Scenario ({unit})",
         "n2o_diff_t": f"Difference ({unit})",
         "n2o_dt_se": "Its standard error",
+        **({"n2o_dt_psd": "Its parameter uncertainty (sd)"} if base.settings.draws else {}),
         "co2e_dt": f"Difference (t CO2e/yr, {base.settings.gwp.upper()})",
     }
     totals = scenario_totals(summary)
@@ -48,6 +46,8 @@ def scenario_report(comparison: Comparison, outlines: Outlines | None, record: R
         page.heading(name)
         page.table(summary[summary["scenario"] == name], {"land_use": "Land use", **headers})
         if outlines:
-            values = differences.loc[differences["scenario"] == name, "n2o_diff"].to_numpy()
-            page.figure(draw_map(outlines, values, difference_legend(differences)), f"{name} minus the base.")
+            values = by_polygon(differences["n2o_diff"].to_numpy(), base.study.units)
+            legend = legends.diverging(values, GASES["n2o"].flux_unit)
+            own = values[(differences["scenario"] == name).to_numpy()]
+            page.figure(draw_map(outlines, own, legend), f"{name} minus the base.")
     return record.finish(page, base.ensemble.model, base.ensemble.engine.progress.warnings)

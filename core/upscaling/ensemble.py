@@ -17,6 +17,7 @@ from ..inputs.fields import Columns, Place, as_table, mean_fields
 from ..inputs.management import Option
 from ..models.interface import Members, Model
 from ..values import Array
+from .constant_draws import ConstantDraws
 from .sampling import Sampler
 from .study import ClassKey, LandClass
 
@@ -31,10 +32,11 @@ class Request(NamedTuple):
     place: Place
     options: tuple[Option, ...]
     samples: int = 0
+    constant_sets: int = 0  # if any, the mean field in the most typical year, once under each
 
     @property
     def size(self) -> int:
-        return self.samples or len(self.place.weather.years)
+        return self.constant_sets or self.samples or len(self.place.weather.years)
 
     @property
     def weight(self) -> float:
@@ -50,17 +52,22 @@ class Ensemble:
     model: Model
     engine: Engine
     sampler: Sampler
+    draws: ConstantDraws | None = None
 
     def fields(self, request: Request) -> Columns:
-        key, place, options, samples = request
-        columns = (
-            self.sampler.draw(key, place, options, samples)
-            if samples
-            else mean_fields(place, options, place.weather.years)
-        )
+        key, place, options, samples, constant_sets = request
+        weather = place.weather
+        years = weather.years[[weather.typical_year] * constant_sets] if constant_sets else weather.years
+        columns = self.sampler.draw(key, place, options, samples) if samples else mean_fields(place, options, years)
         if key.age_years:
             columns["age_years"] = np.full(request.size, float(key.age_years))
         return columns
+
+    def _constants(self, request: Request) -> Columns:
+        if self.draws is None:
+            return {}
+        rows = np.arange(request.size) if request.constant_sets else np.zeros(request.size, int)
+        return dict(zip(self.draws.table, self.draws.table.to_numpy(float)[rows].T))
 
     def run(self, wanted: Sequence[Request]) -> list[dict[str, Array]]:
         """For each request, its members' fluxes by name."""
@@ -72,7 +79,7 @@ class Ensemble:
             parts = []
             for request in chunk:
                 progress.check()
-                parts.append(self.fields(request))
+                parts.append({**self.fields(request), **self._constants(request)})
             members = Members(as_table(parts), {request.key.station: request.place.weather for request in chunk})
             with progress.stage(done / total, (done := done + len(members.inputs)) / total):
                 table = self._fluxes(run_members(self.model, members, self.engine))

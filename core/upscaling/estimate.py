@@ -19,6 +19,10 @@ _SKEW_WIDENING = 1.96 * (1.96**4 + 2 * 1.96**2 - 3) / 18
 _MEASURED_POINTS = (np.arange(400) + 0.5) / 400
 
 
+def sd_of(values: Array) -> float:
+    return float(np.std(values, ddof=1)) if len(values) > 1 else math.nan
+
+
 @dataclass(frozen=True)
 class Estimate:
     """One gas in kg/ha/yr, for a class or for one of its systems."""
@@ -32,6 +36,7 @@ class Estimate:
     # The squares of these add up to the squared error. They subtract between runs on shared draws.
     replicate_errors: Array = field(default_factory=lambda: np.zeros(1))
     year_errors: Array = field(default_factory=lambda: np.zeros(1))
+    draw_shifts: Array = field(default_factory=lambda: np.zeros(1))  # of the mean, under each draw of the constants
 
     @cached_property
     def se(self) -> float:
@@ -39,7 +44,11 @@ class Estimate:
 
     @property
     def year_sd(self) -> float:
-        return float(np.std(self.by_year, ddof=1)) if len(self.by_year) > 1 else math.nan
+        return sd_of(self.by_year)
+
+    @property
+    def parameter_sd(self) -> float:
+        return sd_of(self.draw_shifts)
 
     def quantiles(self, probabilities: Sequence[float]) -> Array:
         order = np.argsort(self.values, kind="stable")
@@ -70,10 +79,10 @@ def from_members(fluxes: Array, year_positions: Array, lumped_by_year: Array) ->
     It cancels in the mean, except for the years that one member more has drawn than the others.
     """
     samples, years, mean, lumped = len(fluxes), len(lumped_by_year), float(fluxes.mean()), float(lumped_by_year.mean())
-    anomalies = lumped_by_year / lumped - 1.0 if lumped_by_year.min() > 0 else np.zeros(years)
+    anomalies = lumped_by_year / lumped - 1.0 if (lumped_by_year * lumped).min() > 0 else np.zeros(years)
     drawn = anomalies[year_positions]
     response = 0.0
-    if samples >= _ENOUGH_TO_SEE_YEARS and mean > 0 and drawn.std() > 1e-9:
+    if samples >= _ENOUGH_TO_SEE_YEARS and mean * lumped > 0 and drawn.std() > 1e-9:
         slope = np.mean((drawn - drawn.mean()) * fluxes) / drawn.var() / mean
         response = float(np.clip(slope, 0.0, 0.9 / -anomalies.min()))
     values = fluxes / (1.0 + response * drawn)
@@ -107,6 +116,7 @@ def mixture(parts: Sequence[Estimate], shares: Sequence[float]) -> Estimate:
         np.concatenate([share * part.weights for part, share in zip(parts, shares)]),
         total("replicate_errors"),
         total("year_errors"),
+        total("draw_shifts"),
     )
 
 

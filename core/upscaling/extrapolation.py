@@ -12,12 +12,14 @@ from ..choices import DEFAULT_SAMPLES, DEFAULT_SEED, HETEROGENEITY, MOST_SAMPLES
 from ..engine.base import Engine
 from ..errors import InputError, listed
 from ..inputs.spread import Spread
-from ..models.gases import GASES, warming_potential
+from ..models.gases import Gas, reported_gases, warming_potential
 from ..models.interface import Model
 from ..values import Array
 from .allocation import allocate, pilot_samples
+from .constant_draws import ConstantDraws
 from .ensemble import Ensemble, Request, requests
 from .estimate import Estimate, from_lumped, from_measured, from_members, half_width_95, mixture
+from .probes import Response, choose_probes, responses
 from .sampling import Sampler
 from .study import LandClass, Study, classify
 
@@ -32,6 +34,7 @@ class Settings:
     precision_pct: float | None = None  # half the 95 % Monte Carlo interval of the N2O total; replaces `samples`
     seed: int = DEFAULT_SEED
     gwp: str = "ar6"
+    draws: ConstantDraws | None = None
 
     def __post_init__(self) -> None:
         if self.heterogeneity not in HETEROGENEITY:
@@ -50,6 +53,7 @@ class ClassRun:
     land: LandClass
     lumped: list[dict[str, Array]] = field(default_factory=list)
     sampled: dict[int, dict[str, Array]] = field(default_factory=dict)
+    responses: dict[int, dict[str, Response]] = field(default_factory=dict)
     samples: int = 0
     estimates: dict[str, Estimate] = field(default_factory=dict)
 
@@ -59,7 +63,7 @@ class ClassRun:
     def update(self, ensemble: Ensemble) -> None:
         systems, measured = requests(self.land), self.land.measured
         shares = [system.weight for system in systems] + [option.weight for option in measured]
-        for flux in dict.fromkeys([*GASES, *ensemble.model.beside]):
+        for flux in dict.fromkeys([*reported_gases(ensemble.model), *ensemble.model.beside]):
             parts = [self._simulated(at, system, flux, ensemble.sampler) for at, system in enumerate(systems)]
             parts += [from_measured(each.values[flux]) if flux in each.values else _UNKNOWN for each in measured]
             self.estimates[flux] = mixture(parts, shares)
@@ -67,10 +71,14 @@ class ClassRun:
     def _simulated(self, at: int, system: Request, flux: str, sampler: Sampler) -> Estimate:
         if flux not in self.lumped[at]:
             return _UNKNOWN
-        if at not in self.sampled:
-            return from_lumped(self.lumped[at][flux])
-        positions = sampler.year_positions(system.key, system.size, self.samples)
-        return from_members(self.sampled[at][flux], positions, self.lumped[at][flux])
+        if at in self.sampled:
+            positions = sampler.year_positions(system.key, system.size, self.samples)
+            estimate = from_members(self.sampled[at][flux], positions, self.lumped[at][flux])
+        else:
+            estimate = from_lumped(self.lumped[at][flux])
+        if at not in self.responses:
+            return estimate
+        return replace(estimate, draw_shifts=estimate.mean * self.responses[at][flux].shifts)
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,10 @@ class Extrapolation:
     runs: list[ClassRun]
     class_of_unit: Array
     members_run: int  # with those of earlier rounds towards a precision, without the lumped runs
+
+    @property
+    def gases(self) -> dict[str, Gas]:
+        return reported_gases(self.ensemble.model)
 
     @property
     def estimated(self) -> list[ClassRun]:
@@ -102,7 +114,7 @@ def extrapolate(
             for old, new in zip(unchanged_from.runs, runs)
         ]
     fresh = [run for run in runs if not run.land.masked_by and not run.estimates]
-    ensemble = Ensemble(model, engine, Sampler(settings.heterogeneity, settings.seed, progress))
+    ensemble = Ensemble(model, engine, Sampler(settings.heterogeneity, settings.seed, progress), settings.draws)
     varying = [run for run in fresh if any(_varies(ensemble, system) for system in requests(run.land))]
     samples = settings.samples if settings.precision_pct is None else pilot_samples(len(varying))
     progress.info(f"{model.title}: {len(fresh):,} classes, of which {len(varying):,} get {samples:,} members each.")
@@ -128,7 +140,16 @@ def _run(ensemble: Ensemble, runs: Sequence[ClassRun], samples: Sequence[int]) -
                 wanted.append((run, at, system))
             if _varies(ensemble, system):
                 wanted.append((run, at, system._replace(samples=int(count))))
-    for (run, at, request), fluxes in zip(wanted, ensemble.run([request for _, _, request in wanted])):
+    new = [each for each in wanted if not each[2].samples]
+    probes, probe_of = choose_probes([each[2] for each in new], [each[0].land.area_ha for each in new], ensemble.draws)
+    results = ensemble.run([request for _, _, request in wanted] + probes)
+    if ensemble.draws:
+        probed = [responses(each, ensemble.draws) for each in results[len(wanted) :]]
+        for (run, at, _), probe in zip(new, probe_of):
+            run.responses[at] = probed[probe]
+    for (run, at, request), fluxes in zip(wanted, results):
+        if at in run.responses:
+            fluxes = {name: values * run.responses[at][name].scale for name, values in fluxes.items()}
         if request.samples:
             run.sampled[at], run.samples = fluxes, request.samples
         else:
@@ -165,4 +186,6 @@ def _refine(ensemble: Ensemble, runs: Sequence[ClassRun], target_pct: float) -> 
 
 def with_model(result: Extrapolation, model: Model) -> Extrapolation:
     """The same region and draws under another model."""
-    return extrapolate(result.study, model, result.ensemble.engine, replace(result.settings, precision_pct=None))
+    return extrapolate(
+        result.study, model, result.ensemble.engine, replace(result.settings, precision_pct=None, draws=None)
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..models.gases import GASES
+from ..models.gases import ALL_GASES, GASES
 
 _PER_GAS = {
     "mean": "Expected flux ({flux})",
@@ -13,11 +13,15 @@ _PER_GAS = {
     "lumped": "Flux of the mean soil and management ({flux})",
     "aggerr": "Aggregation error of {gas}: expected minus lumped (% of lumped)",
     "yr_sd": "Standard deviation between weather years ({flux})",
+    "par_sd": "Parameter uncertainty: standard deviation over draws of the constants ({flux})",
     "t": "Total ({total})",
     "t_se": "Monte Carlo standard error of the total ({total})",
     "t_ci95": "Half the 95 % Monte Carlo interval of the total ({total})",
     "t_sd": "Spread among fields, summed over classes ({total})",
     "t_yrsd": "Standard deviation of the total between weather years ({total})",
+    "t_psd": "Parameter uncertainty of the total: standard deviation ({total})",
+    "t_p05": "Parameter uncertainty of the total: 5th percentile ({total})",
+    "t_p95": "Parameter uncertainty of the total: 95th percentile ({total})",
     "t_lump": "Lumped total ({total})",
     "base": "Expected flux in the base ({flux})",
     "diff": "Scenario minus base ({flux})",
@@ -25,6 +29,7 @@ _PER_GAS = {
     "base_t": "Total in the base ({total})",
     "diff_t": "Total difference ({total})",
     "dt_se": "Monte Carlo standard error of the total difference ({total})",
+    "dt_psd": "Parameter uncertainty of the total difference: standard deviation ({total})",
 }
 _TIER1 = {
     "n2o_low": "Direct, lowest Tier 1 factors",
@@ -36,13 +41,18 @@ _TIER1 = {
 RESULT_LABELS = {
     **{
         f"{name}_{statistic}": label.format(gas=gas.label, flux=gas.flux_unit, total=gas.total_unit)
-        for name, gas in GASES.items()
+        for name, gas in ALL_GASES.items()
         for statistic, label in _PER_GAS.items()
     },
     **{name: f"{label} ({GASES['n2o'].flux_unit})" for name, label in _TIER1.items()},
     **{f"{name}_t": f"{label} ({GASES['n2o'].total_unit})" for name, label in _TIER1.items()},
-    **{name: f"A member's flux in its year ({gas.flux_unit})" for name, gas in GASES.items()},
+    **{name: f"A member's flux in its year ({gas.flux_unit})" for name, gas in ALL_GASES.items()},
     "co2e_t": "The N2O as CO2 equivalents (t CO2e/yr)",
+    "ch4_co2e_t": "The CH4 as CO2 equivalents; uptake is negative (t CO2e/yr)",
+    "all_co2e": "N2O, CH4 and gross soil respiration; not a net emission (kg CO2e/ha/yr)",
+    "all_co2e_t": "N2O, CH4 and gross soil respiration; not a net emission (t CO2e/yr)",
+    "map_value": "The mapped field, averaged over the components of the polygon",
+    "posterior": "Draws of the constants",
     "co2e_dt": "The N2O difference as CO2 equivalents (t CO2e/yr)",
     "masked_ha": "Masked area (ha)",
     "masked_by": "Masked by soil or by land use",

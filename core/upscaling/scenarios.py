@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..engine.base import Engine
 from ..errors import InputError
-from ..models.gases import GASES
 from ..models.interface import Model
+from .estimate import sd_of
 from .extrapolation import Extrapolation, Settings, extrapolate
 from .study import Study, classify
 from .tables import by_land_use, co2e_t
@@ -46,7 +46,7 @@ def compare(study: Study, model: Model, engine: Engine, settings: Settings, name
 
 def _class_differences(base: Extrapolation, scenario: Extrapolation) -> pd.DataFrame:
     columns = {}
-    for gas in GASES:
+    for gas in base.gases:
         old, new = [run[gas] for run in base.runs], [run[gas] for run in scenario.runs]
         columns[f"{gas}_base"], columns[f"{gas}_mean"] = (np.array([flux.mean for flux in each]) for each in (old, new))
         columns[f"{gas}_diff"] = columns[f"{gas}_mean"] - columns[f"{gas}_base"]
@@ -60,7 +60,7 @@ def difference_table(comparison: Comparison) -> pd.DataFrame:
     base, tables = comparison.base, []
     for name, scenario in comparison.scenarios.items():
         table = _class_differences(base, scenario).iloc[base.class_of_unit].reset_index(drop=True)
-        for gas in GASES:
+        for gas in base.gases:
             table[f"{gas}_diff_t"] = table[f"{gas}_diff"] * base.study.units["area_ha"] / 1000
         table.insert(0, "scenario", name)
         tables.append(table)
@@ -77,7 +77,7 @@ def difference_summary(comparison: Comparison) -> pd.DataFrame:
             both = [at for at in positions if not (base.runs[at].land.masked_by or scenario.runs[at].land.masked_by)]
             area = math.fsum(areas[both])
             totals = {}
-            for gas in GASES:
+            for gas in base.gases:
                 tonnes = {
                     field: classes[f"{gas}_{field}"].to_numpy()[both] * areas[both] / 1000
                     for field in ("base", "mean", "diff", "dif_se")
@@ -89,6 +89,10 @@ def difference_summary(comparison: Comparison) -> pd.DataFrame:
                     math.fsum(tonnes["diff"]),
                     math.hypot(*tonnes["dif_se"]),
                 )
+                shifts = (
+                    areas[at] * (scenario.runs[at][gas].draw_shifts - base.runs[at][gas].draw_shifts) for at in both
+                )
+                totals[f"{gas}_dt_psd"] = sd_of(sum(shifts, np.zeros(1)) / 1000 + totals[f"{gas}_diff_t"])
             totals["co2e_dt"] = co2e_t(totals["n2o_diff_t"], base)
             row = {
                 "scenario": name,

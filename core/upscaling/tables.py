@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..inputs.fields import as_table
-from ..models.gases import GASES, N2O_PER_N, warming_potential
+from ..models.gases import co2_equivalent
 from ..models.interface import Members
 from .ensemble import requests
-from .estimate import half_width_95
+from .estimate import half_width_95, sd_of
 from .extrapolation import ClassRun, Extrapolation
 
 TOTAL = "total"
 CONCENTRATION_LEVELS_PCT = (5, 25, 50, 75, 95)
-_STATISTICS = ("mean", "sd", "p05", "p95", "se", "lumped", "aggerr", "yr_sd")
+_STATISTICS = ("mean", "sd", "p05", "p95", "se", "lumped", "aggerr", "yr_sd", "par_sd")
 
 
 def aggregation_error_pct(lumped: float, expected: float) -> float:
@@ -26,7 +27,18 @@ def aggregation_error_pct(lumped: float, expected: float) -> float:
 
 
 def co2e_t(n2o_n_t: float, result: Extrapolation) -> float:
-    return n2o_n_t * N2O_PER_N * warming_potential(result.settings.gwp)
+    return n2o_n_t * co2_equivalent("n2o", result.settings.gwp)
+
+
+def _equivalents(values: Any, result: Extrapolation) -> dict[str, Any]:
+    """Of the N2O, and of the three gases where the model has them."""
+    found = {"co2e_t": co2e_t(values["n2o_t"], result)}
+    if "co2" in result.gases:
+        factors = {gas: co2_equivalent(gas, result.settings.gwp) for gas in ("n2o", "ch4", "co2")}
+        found["ch4_co2e_t"] = values["ch4_t"] * factors["ch4"]
+        for name, statistic in (("all_co2e", "mean"), ("all_co2e_t", "t")):
+            found[name] = sum(values[f"{gas}_{statistic}"] * factor for gas, factor in factors.items())
+    return found
 
 
 def _statistics(run: ClassRun, gas: str) -> tuple[float, ...]:
@@ -34,18 +46,19 @@ def _statistics(run: ClassRun, gas: str) -> tuple[float, ...]:
     if math.isnan(flux.mean):
         return (math.nan,) * len(_STATISTICS)
     error = aggregation_error_pct(flux.lumped, flux.mean)
-    return flux.mean, math.sqrt(flux.variance), *flux.quantiles([0.05, 0.95]), flux.se, flux.lumped, error, flux.year_sd
+    spread = math.sqrt(flux.variance), *flux.quantiles([0.05, 0.95])
+    return flux.mean, *spread, flux.se, flux.lumped, error, flux.year_sd, flux.parameter_sd
 
 
 def _fluxes(result: Extrapolation, positions: Sequence[int], area_ha: Sequence[float]) -> pd.DataFrame:
     """The result fields of pieces of land, given the class and area of each."""
     tables = []
-    for gas in GASES:
+    for gas in result.gases:
         by_class = np.array([_statistics(run, gas) for run in result.runs])
         table = pd.DataFrame(by_class[positions], columns=[f"{gas}_{name}" for name in _STATISTICS])
         tables.append(table.assign(**{f"{gas}_t": table[f"{gas}_mean"] * np.asarray(area_ha) / 1000}))
     table = pd.concat(tables, axis=1)
-    table["co2e_t"] = co2e_t(table["n2o_t"], result)
+    table = table.assign(**_equivalents(table, result))
     for name in result.ensemble.model.beside:
         table[name] = np.array([run[name].mean for run in result.runs])[positions]
     table["masked_by"] = np.array([run.land.masked_by for run in result.runs], object)[positions]
@@ -57,7 +70,9 @@ def unit_table(result: Extrapolation) -> pd.DataFrame:
 
 
 def class_table(result: Extrapolation) -> pd.DataFrame:
-    keys = pd.DataFrame([run.land.key for run in result.runs]).astype({"age_years": float, "latitude": float})
+    keys = pd.DataFrame([run.land.key for run in result.runs]).astype(
+        dict.fromkeys(("age_years", "latitude", "age_years_min", "age_years_max"), float)
+    )
     keys["age_years"] = keys["age_years"].replace(0, np.nan)
     keys["area_ha"] = [run.land.area_ha for run in result.runs]
     keys["members"] = [run.samples * len(run.sampled) for run in result.runs]
@@ -83,8 +98,8 @@ def summary_table(result: Extrapolation) -> pd.DataFrame:
             "area_ha": math.fsum(run.land.area_ha for run in estimated),
             "masked_ha": math.fsum(run.land.area_ha for run in runs if run.land.masked_by),
         }
-        totals = {name: value for gas in GASES for name, value in _totals(estimated, gas).items()}
-        totals["co2e_t"] = co2e_t(totals["n2o_t"], result)
+        totals = {name: value for gas in result.gases for name, value in _totals(estimated, gas).items()}
+        totals.update(_equivalents(totals, result))
         for name in result.ensemble.model.beside:
             # Measured land has no range and no indirect part; its flux counts at both ends of the direct range.
             direct = name in ("n2o_low", "n2o_high")
@@ -98,13 +113,18 @@ def _totals(runs: Sequence[ClassRun], gas: str) -> dict[str, float]:
     fluxes, kilohectares = [run[gas] for run in runs], np.array([run.land.area_ha / 1000 for run in runs])
     total, lumped = (math.fsum(kilohectares * [getattr(flux, name) for flux in fluxes]) for name in ("mean", "lumped"))
     errors, by_year = kilohectares * [flux.se for flux in fluxes], annual_totals(runs, gas)
+    by_draw = total + sum((area * flux.draw_shifts for area, flux in zip(kilohectares, fluxes)), np.zeros(1))
+    low, high = np.quantile(by_draw, [0.05, 0.95]) if len(by_draw) > 1 else (math.nan, math.nan)
     values = {
         "mean": total / kilohectares.sum() if kilohectares.sum() else math.nan,
         "t": total,
         "t_se": math.sqrt(math.fsum(errors**2)),
         "t_sd": math.sqrt(math.fsum(kilohectares**2 * [flux.variance for flux in fluxes])),  # Reiners et al. Eq. 4
         "t_ci95": half_width_95(fluxes, kilohectares),
-        "t_yrsd": float(by_year.std()) if len(by_year) > 1 else math.nan,
+        "t_yrsd": sd_of(by_year.to_numpy()),
+        "t_psd": sd_of(by_draw),
+        "t_p05": low,
+        "t_p95": high,
         "t_lump": lumped,
         "aggerr": aggregation_error_pct(lumped, total),
     }

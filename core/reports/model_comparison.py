@@ -1,0 +1,55 @@
+"""The report of a comparison of models."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..models.gases import GASES
+from ..upscaling import model_comparison as comparison
+from ..upscaling.components import by_polygon
+from ..upscaling.extrapolation import Extrapolation
+from . import legends
+from .figures import bars
+from .maps import Outlines, draw_map
+from .page import rounded
+from .record import RunRecord
+from .regional import class_name
+
+_DRAWN = 20
+_N2O = GASES["n2o"]
+
+
+def headline(results: Sequence[Extrapolation]) -> str:
+    total = comparison.totals(results).iloc[-1]
+    models = [result.ensemble.model for result in results]
+    each = ", ".join(f"{rounded(total[f'n2o_{model.name}'], 4)} by the {model.title}" for model in models)
+    return f"Regional total in {_N2O.total_unit}: {each}."
+
+
+def comparison_report(results: Sequence[Extrapolation], outlines: Outlines | None, record: RunRecord) -> str:
+    first, page = results[0], record.new_page("Models of soil N2O emission compared")
+    titles = {f"n2o_{result.ensemble.model.name}": result.ensemble.model.title for result in results}
+    page.paragraph(headline(results))
+    page.paragraph(
+        "All models run the same members. The two process models share their water, heat and plants and were fitted "
+        "to the same measurements, so their agreement understates the error of either."
+    )
+    if "n2o_tier1" in titles:
+        page.paragraph("Tier 1 counts only what added nitrogen causes; the other models give the soil's whole flux.")
+    across = {"n2o_range": "Highest minus lowest", "n2o_ratio": "Highest over lowest"}
+    page.heading(f"Totals by land use ({_N2O.total_unit})")
+    totals = comparison.totals(results).query("area_ha > 0")
+    page.table(totals, {"land_use": "Land use", "area_ha": "Estimated (ha)", **titles, **across})
+    if outlines:
+        values = by_polygon(comparison.by_unit(results)["n2o_range"].to_numpy(), first.study.units)
+        legend = legends.sequential(values, first.study.units["area_ha"].to_numpy(), _N2O.flux_unit)
+        page.figure(draw_map(outlines, values, legend), "The highest model minus the lowest.")
+    classes = comparison.by_class(results).assign(name=[class_name(run, first) for run in first.runs])
+    classes = classes.loc[(classes["n2o_range"] * classes["area_ha"]).dropna().nlargest(_DRAWN).index]
+    if len(classes):
+        page.heading(f"The classes that add most to the disagreement ({_N2O.flux_unit})")
+        series = {title: classes[column] for column, title in titles.items()}
+        page.figure(bars(classes["name"].tolist(), series, _N2O.flux_unit), "Expected flux by model.")
+        page.table(classes, {"name": "Class", "area_ha": "Area (ha)", **titles, **across})
+    record.settings["Parameter sets"] = ", ".join(result.ensemble.model.parameter_set for result in results)
+    return record.finish(page, None, first.ensemble.engine.progress.warnings)

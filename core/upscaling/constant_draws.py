@@ -1,0 +1,47 @@
+"""The draws of a model's constants that a region is run under."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..models.interface import Model
+from ..models.posterior import shipped_posterior
+
+
+@dataclass(frozen=True, eq=False)
+class ConstantDraws:
+    """Members run under the first row of `table`. The other rows are equally likely draws."""
+
+    table: pd.DataFrame
+    calibrated: bool  # the user's own, which move the estimate; the shipped ones only surround it
+
+    @property
+    def name(self) -> str:
+        digest = hashlib.sha256(self.table.round(12).to_csv().replace("\r\n", "\n").encode()).hexdigest()[:8]
+        return f"{'calibrated' if self.calibrated else 'shipped'}-{digest}"
+
+
+def _thinned(posterior: pd.DataFrame, most: int) -> pd.DataFrame:
+    """Evenly along the first constant, which makes the pick independent of the order of the rows."""
+    ordered = posterior[sorted(posterior)].sort_values(sorted(posterior))
+    count = min(most, len(ordered))
+    return ordered.iloc[((np.arange(count) + 0.5) * len(ordered) / count).astype(int)]
+
+
+def calibrated_draws(posterior: pd.DataFrame, most: int) -> ConstantDraws:
+    """The most central draw leads, since a mean of correlated constants need not be a likely set."""
+    draws = _thinned(posterior, max(most, 1))
+    distance = ((draws.rank() - (len(draws) + 1) / 2) ** 2).sum(axis=1)
+    return ConstantDraws(pd.concat([draws.iloc[[distance.argmin()]], draws], ignore_index=True), True)
+
+
+def shipped_draws(model: Model, most: int) -> ConstantDraws | None:
+    posterior = shipped_posterior(model) if most else None
+    if posterior is None:
+        return None
+    defaults = pd.DataFrame([{name: model.constants[name] for name in posterior}])
+    return ConstantDraws(pd.concat([defaults, _thinned(posterior, most)], ignore_index=True), False)

@@ -1,0 +1,59 @@
+"""How the flux of each class responds to the draws of the constants, from its mean field in a typical year."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..values import Array
+from .constant_draws import ConstantDraws
+from .ensemble import Request
+
+_SYSTEMS_PROBED = 24  # under the shipped draws, besides the largest of each land use and system
+
+
+def choose_probes(
+    systems: Sequence[Request], class_ha: Sequence[float], draws: ConstantDraws | None
+) -> tuple[list[Request], list[int]]:
+    """The fields to run under every draw, and which of them stands for each system.
+
+    Under the shipped draws, a small class responds as the largest one of its land use and system does.
+    """
+    if draws is None:
+        return [], []
+    probes: list[Request] = []
+    largest: dict[tuple[str, str], int] = {}
+    probe_of = [0] * len(systems)
+    by_area = sorted(range(len(systems)), key=lambda at: -class_ha[at] * systems[at].weight)
+    for rank, at in enumerate(by_area):
+        system = systems[at]
+        kind = system.key.land_use, system.options[0].system
+        if draws.calibrated or rank < _SYSTEMS_PROBED or kind not in largest:
+            largest.setdefault(kind, len(probes))
+            probe_of[at] = len(probes)
+            probes.append(system._replace(constant_sets=len(draws.table)))
+        else:
+            probe_of[at] = largest[kind]
+    return probes, probe_of
+
+
+@dataclass(frozen=True)
+class Response:
+    """Of one flux."""
+
+    scale: float  # from the leading set of constants to the estimate
+    shifts: Array  # by draw, as shares of the estimate
+
+
+def responses(by_set: Mapping[str, Array], draws: ConstantDraws) -> dict[str, Response]:
+    """Calibrated draws move the estimate to their mean."""
+    found = {}
+    for name, values in by_set.items():
+        leading, centre = values[0], values[1:].mean() if draws.calibrated else values[0]
+        if leading and centre:
+            found[name] = Response(centre / leading, values[1:] / centre - 1.0)
+        else:
+            found[name] = Response(1.0, np.zeros(len(values) - 1))
+    return found
