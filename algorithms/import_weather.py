@@ -80,7 +80,8 @@ class ImportWeather(Algorithm):
         places = asked.places(job, contents)
         with progress.stage(0.6, 0.9):
             weather = join_stations(contents.parts, places, span, filling, progress)
-        outputs.add_layer("OUTPUT", Layer(weather.days), Look(WEATHER.labels))
+        days = weather.days.assign(date=weather.days["date"].dt.strftime("%Y-%m-%d"))  # the same in every format
+        outputs.add_layer("OUTPUT", Layer(days), Look(WEATHER.labels))
         outputs.add_layer("ANNUAL", Layer(weather.years), Look(LABELS))
         outputs.add_layer("FINDINGS", Layer(weather.findings), Look(LABELS))
         if outputs.wanted("POINTS"):

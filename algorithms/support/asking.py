@@ -61,5 +61,5 @@ def chosen_fields(job: Job, name: str) -> list[str]:
 
 
 def protect(job: Job, inputs: Iterable[str]) -> None:
-    """Refuses outputs that would overwrite inputs other than feature sources."""
+    """Refuses outputs that would overwrite inputs other than layers."""
     job.outputs._check_destinations(inputs)

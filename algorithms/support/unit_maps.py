@@ -10,7 +10,6 @@ from qgis.core import QgsProcessingFeatureSource, QgsWkbTypes
 from ...core.errors import InputError, listed
 from ...core.inputs import cells
 from ...core.inputs.land_units import LAND_UNITS
-from . import asking
 from .coded_maps import CodedMap
 from .geometry import POLYGON
 from .job import Job
@@ -70,7 +69,6 @@ def _further_maps(job: Job) -> list[tuple[str, CodedMap]]:
         raise InputError(
             f"FACTOR_FIELDS names {len(fields)} fields for {len(layers)} maps. Name one for each, with commas."
         )
-    asking.protect(job, [layer.source() for layer in layers])
     maps = []
     for layer, written in zip(layers, fields):
         column, field = cells.keyword(written.split("=")[0]), written.split("=")[-1].strip()

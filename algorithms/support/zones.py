@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from osgeo import gdal, ogr
 from qgis.core import Qgis, QgsGeometry, QgsLineString, QgsPolygon, QgsRectangle
 
 from ...core.errors import InputError, listed
+from ...core.inputs import cells
 from ...core.inputs.zones import cost_zones, thiessen_rings
 from ...core.values import Array
-from . import asking
 from .geometry import DEGREES, MULTIPOLYGON, Hectares, Mover, points_at, polygons_in, repaired
 from .job import Job
 from .layers import Layer
@@ -26,16 +27,16 @@ MOST_CELLS = 1_000_000  # a larger raster is read more coarsely
 
 def climate_zones(job: Job) -> Layer:
     stations, boundary = job.layer("STATIONS"), job.optional_layer("BOUNDARY")
-    codes, places = _distinct(*station_places(stations, job.text("STATION_FIELD"), job.context), job)
+    codes, places = _distinct(*station_places(_coded(stations, job), job.text("STATION_FIELD"), job.context), job)
     raster = (
         job.algorithm.parameterAsRasterLayer(job.parameters, "RASTER", job.context) if job.given("RASTER") else None
     )
     crs = raster.crs() if raster else (boundary or stations).crs
     outline = _outline(boundary, crs, job) if boundary else None
     with job.progress.stage(0.0, 0.7):
-        cells = _by_cost(raster, places, outline, job) if raster else _thiessen(places, crs, outline, job)
+        parts = _by_cost(raster, places, outline, job) if raster else _thiessen(places, crs, outline, job)
     by_code: dict[str, list[Any]] = {}
-    for at, polygon in cells:
+    for at, polygon in parts:
         by_code.setdefault(codes[at], []).append(polygon)
     zones = {}
     for code in sorted(by_code):
@@ -52,6 +53,15 @@ def climate_zones(job: Job) -> Layer:
     if outline and (uncovered := hectares(outline) - areas.sum()) > 0.001 * areas.sum():
         job.progress.warn(f"{uncovered:,.1f} ha within the boundary have no value in the raster, and no zone.")
     return Layer(pd.DataFrame({"station": list(zones), "area_ha": areas}), list(zones.values()), crs, MULTIPOLYGON)
+
+
+def _coded(stations: Layer, job: Job) -> Layer:
+    column = stations.column(job.text("STATION_FIELD") or "station", "stations layer")
+    kept = np.flatnonzero(column.map(cells.code) != "")
+    if not stations.geometries or len(kept) in (0, len(column)):
+        return stations
+    job.progress.warn(f"{len(column) - len(kept)} points have no code, and get no zone.")
+    return replace(stations, table=stations.table.iloc[kept], geometries=[stations.geometries[at] for at in kept])
 
 
 def _distinct(codes: Array, places: Array, job: Job) -> tuple[Array, Array]:
@@ -78,17 +88,16 @@ def _thiessen(places: Array, crs: Any, outline: Any, job: Job) -> list[tuple[int
         hull = outline.convexHull().densifyByCount(20)
         corners = np.array([(vertex.x(), vertex.y()) for vertex in hull.vertices()])
         frame, margin_km = Mover(crs, DEGREES, job.context, "boundary").points(corners), 5.0
-    move, cells = Mover(DEGREES, crs, job.context, "area of the zones"), []
+    move, parts = Mover(DEGREES, crs, job.context, "area of the zones"), []
     for at, ring in enumerate(thiessen_rings(places, frame, margin_km, job.progress)):
         if len(ring):
             polygon = QgsPolygon()
             polygon.setExteriorRing(QgsLineString(*move.points(ring).T.tolist()))
-            cells.append((at, polygons_in(QgsGeometry(polygon))))
-    return cells
+            parts.append((at, polygons_in(QgsGeometry(polygon))))
+    return parts
 
 
 def _by_cost(raster: Any, places: Array, outline: Any, job: Job) -> list[tuple[int, Any]]:
-    asking.protect(job, [raster.source()])
     to_degrees = Mover(raster.crs(), DEGREES, job.context, "raster")
     sites = Mover(DEGREES, raster.crs(), job.context, "stations layer").points(places)
     outside = sum(not raster.extent().contains(point.asPoint()) for point in points_at(sites))
@@ -150,9 +159,9 @@ def _polygons(zones: Array, transform: tuple[float, ...]) -> list[tuple[int, Any
     layer = store.CreateLayer("zones")
     layer.CreateField(ogr.FieldDefn("zone", ogr.OFTInteger))
     gdal.Polygonize(band, band, layer, 0)
-    cells = []
+    parts = []
     for feature in layer:
         polygon = QgsGeometry()
         polygon.fromWkb(bytes(feature.GetGeometryRef().ExportToWkb()))
-        cells.append((feature.GetField(0) - 1, polygons_in(polygon)))
-    return cells
+        parts.append((feature.GetField(0) - 1, polygons_in(polygon)))
+    return parts

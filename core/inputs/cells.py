@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 _NO_NUMBER = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-"})
+_PLAIN_DIGITS = {0x2212: "-", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}}  # minus, full-width
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _GROUPED = (  # thousands that cannot be mistaken, with their separator: 1 234,5 and 1,234.5 and 1.234,5
@@ -68,7 +69,7 @@ def number(cell: Any, decimal_comma: bool = False) -> float:
     if isinstance(cell, numbers.Real):
         value = float(cell)
     else:
-        written = text(cell).replace("\N{MINUS SIGN}", "-")
+        written = text(cell).translate(_PLAIN_DIGITS)
         if not written or written.lower() in _NO_NUMBER:
             return math.nan
         for pattern, separator in _GROUPED:

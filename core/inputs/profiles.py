@@ -174,7 +174,7 @@ def topsoils(table: pd.DataFrame, profiles: pd.Series, reading: Reading, progres
     means = pd.DataFrame({name: mean(values[name]) for name in PROPERTIES})
     completed = mean(values["bulk_density"].fillna(estimated_density(values["soc_pct"])))
     estimated = means["bulk_density"].isna() & completed.notna()
-    if means["soc_pct"].median() > 10:
+    if (means["soc_pct"] > 10).sum() > means["soc_pct"].count() / 2:
         progress.warn(
             f"Organic carbon is typically {means['soc_pct'].median():.0f} %. If that is g/kg, set CARBON_UNIT."
         )

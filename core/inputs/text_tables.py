@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import locale
+import re
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from ..progress import Progress
 from . import cells, limits
 
 HEADER_WITHIN_LINES = 100
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _LONGEST_HEADER = 100_000
 _LINES_BETWEEN_CHECKS = 20_000
 
@@ -95,13 +97,20 @@ def _decoded(data: bytes, path: Path, progress: Progress) -> str:
         try:
             content = data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            page = _code_page(path)
-            content = data.decode(page, errors="replace")
-            progress.warn(
-                f"File '{path.name}' is not UTF-8 and was read as {page.replace('cp', 'Windows-')}. "
-                "Check its accented names."
-            )
+            content = _legacy_text(data, path, progress)
     return content.replace("\ufeff", "").rstrip("\x1a\0\r\n").replace("\0", " ")
+
+
+def _legacy_text(data: bytes, path: Path, progress: Progress) -> str:
+    page, as_utf8 = _code_page(path), data.decode("utf-8", "surrogateescape")
+    progress.warn(
+        f"File '{path.name}' is not UTF-8 and was read as {page.replace('cp', 'Windows-')}. If its accented names "
+        f"come out wrong, save it as UTF-8 or name its code page in '{path.stem}.cpg'."
+    )
+    strays = len(_STRAY_BYTE.findall(as_utf8))
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * strays:  # UTF-8 with a few bytes pasted in
+        return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(page, "replace"), as_utf8)
+    return data.decode(page, errors="replace")
 
 
 def find_header(lines: Sequence[str], is_name: Callable[[str], bool], delimiters: str) -> tuple[int, str]:

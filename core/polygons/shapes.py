@@ -12,14 +12,20 @@ import numpy as np
 from ..values import Array
 
 _POLYGON, _MULTIPOLYGON = 3, 6  # in well-known binary
-_HEAD, _COUNT = struct.Struct("<BII"), struct.Struct("<I")
-FLAT_WKB = tuple(_HEAD.pack(1, kind, 0)[:5] for kind in (_POLYGON, _MULTIPOLYGON))  # how what `from_wkb` reads starts
+_COUNT = struct.Struct("<I")
+FLAT_WKB = tuple(struct.pack("<BI", 1, kind) for kind in (_POLYGON, _MULTIPOLYGON))  # how what `from_wkb` reads starts
 
 
 def ranges(starts: Array, counts: Array) -> Array:
     """The runs of `counts` whole numbers from `starts`, end to end."""
     ends = np.cumsum(counts)
     return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - ends + counts, counts)
+
+
+def _heads(kind: int, counts: Array) -> Array:
+    heads = np.zeros((len(counts), 9), np.uint8)
+    heads[:, :2], heads[:, 5:] = (1, kind), counts.astype("<u4").view(np.uint8).reshape(-1, 4)
+    return heads
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,8 @@ class Shapes:
     @staticmethod
     def from_wkb(shapes: Sequence[bytes]) -> Shapes:
         """From flat, little-endian polygons and multipolygons, or b'' for none."""
-        chunks, rings = [], []
+        chunks: list[bytes] = []
+        rings: list[int] = []
         for owner, data in enumerate(shapes):
             at = 9 if data and data[1] == _MULTIPOLYGON else 0
             while at < len(data):
@@ -45,23 +52,31 @@ class Shapes:
                     size = _COUNT.unpack_from(data, at)[0]
                     if size > 3:
                         chunks.append(data[at + 4 : at + 4 + 16 * size])
-                        rings.append((size, owner, ring == 0))
+                        rings += size, owner, ring == 0
                     at += 4 + 16 * size
         points, table = np.frombuffer(b"".join(chunks), "<f8"), np.array(rings, np.int64).reshape(-1, 3)
         return Shapes(points[::2].copy(), points[1::2].copy(), table[:, 0], table[:, 1], table[:, 2] > 0, len(shapes))
 
     def to_wkb(self) -> list[bytes]:
-        points, shells = np.column_stack([self.x, self.y]).astype("<f8").tobytes(), np.flatnonzero(self.is_shell)
-        rings_in_part = np.zeros(len(self.sizes), np.int64)
-        rings_in_part[shells] = np.diff(np.append(shells, len(self.sizes)))
-        parts = np.bincount(self.owners[shells], minlength=self.count).tolist()
-        shapes = [[_HEAD.pack(1, _MULTIPOLYGON, count)] for count in parts]
-        for owner, rings, start, size in zip(
-            *(a.tolist() for a in (self.owners, rings_in_part, self.starts, self.sizes))
-        ):
-            head = _HEAD.pack(1, _POLYGON, rings) if rings else b""
-            shapes[owner] += (head, _COUNT.pack(size), points[16 * start : 16 * (start + size)])
-        return [b"".join(chunks) for chunks in shapes]
+        """Multipolygons. The headers are slipped in between the points of all of them at once."""
+        shells = np.flatnonzero(self.is_shell)
+        first_rings = np.searchsorted(self.owners, np.arange(self.count))
+        heads = (
+            _heads(_MULTIPOLYGON, np.bincount(self.owners[shells], minlength=self.count)),
+            _heads(_POLYGON, np.diff(np.append(shells, len(self.sizes)))),
+            self.sizes.astype("<u4").view(np.uint8).reshape(-1, 4),
+        )
+        ring_bytes = 16 * self.sizes + 4 + 9 * self.is_shell
+        before = np.append(0, np.cumsum(ring_bytes))
+        shape_at, ring_at = before[first_rings] + 9 * np.arange(self.count), before[:-1] + 9 * (self.owners + 1)
+        data = np.empty(before[-1] + 9 * self.count, np.uint8)
+        is_point = np.ones(len(data), bool)
+        for starts, head in zip((shape_at, ring_at[shells], ring_at + 9 * self.is_shell), heads):
+            places = starts[:, None] + np.arange(head.shape[1])
+            data[places], is_point[places] = head, False
+        data[is_point] = np.column_stack([self.x, self.y]).astype("<f8").view(np.uint8).ravel()
+        whole, bounds = data.tobytes(), [*shape_at.tolist(), len(data)]
+        return [whole[start:end] for start, end in zip(bounds, bounds[1:])]
 
     @staticmethod
     def joined(parts: Iterable[Shapes]) -> Shapes:

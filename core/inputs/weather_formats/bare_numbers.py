@@ -55,11 +55,14 @@ def _table(rows: _Rows, fewest: int, source: Source) -> pd.DataFrame:
 
 
 def _sample(source: Source) -> tuple[list[list[float]], bool]:
-    """The first rows, and whether a header above them names rain or temperature."""
+    """The first rows, and whether a header stands above them."""
     rows = _rows(replace(source, lines=source.lines[:_SAMPLE_LINES]))
     above = [re.split(r"[\s,;]+", line) for line in source.lines[: min(rows, default=0)]]
     named = any(sum(bool(meaning_of(word)[0]) for word in words) > 1 and _names_weather(words) for words in above)
-    return [[as_number(word) for word in words[: _filled_width(words)]] for words in rows.values()], named
+    numbers = [[as_number(word) for word in words[: _filled_width(words)]] for words in rows.values()]
+    last = re.split(r"[\t,;]", "".join(source.lines[: min(rows, default=0)][-1:]))
+    labels = [word for word in last if word.strip() and math.isnan(as_number(word))]
+    return numbers, named or bool(numbers and len(labels) == len(numbers[0]))
 
 
 def _names_weather(words: list[str]) -> bool:
@@ -108,9 +111,13 @@ def _dndc_year(source: Source, first_row: int) -> int:
     return int(min(years))
 
 
+def _near_day(day: float, month: float, year: float, day_of_year: float) -> bool:
+    return year % 1 == 0 and day_of_year % 1 == 0 and abs(30.4 * (month - 1) + day - day_of_year) < 4
+
+
 def is_daycent(source: Source) -> bool:
     rows, named = _sample(source)
-    dated = [len(row) >= 7 and row[0] <= 31 and row[1] <= 12 and row[2] >= 1700 and row[3] <= 366 for row in rows]
+    dated = [len(row) >= 7 and row[0] <= 31 and row[1] <= 12 and _near_day(*row[:4]) for row in rows]
     return not named and _mostly(dated)
 
 
@@ -121,7 +128,12 @@ def read_daycent(source: Source) -> list[Record]:
         names[7] = "radiation_mj"
     elif table.shape[1] > 7:
         source.warn("the eighth column is left out; if it is radiation, set RADIATION_UNIT (often langley)")
-    dates = [date_from(*map(as_number, parts)) for parts in zip(table[2], table[1], table[0])]
+    years = table[2].map(as_number)
+    if years.max() < 1700:  # counted from 1, or with two digits
+        if source.answers.year is None:
+            raise source.error("its years are not calendar years. Set YEAR to the first")
+        years = source.answers.year + (years != years.shift()).cumsum() - 1
+    dates = [date_from(*parts) for parts in zip(years, table[1].map(as_number), table[0].map(as_number))]
     return [Record(table[list(names)].rename(columns=names).assign(date=dates), {**_CELSIUS, "rain_mm": "cm"})]
 
 

@@ -22,7 +22,7 @@ _MOST_BAD_SHARE = 0.2  # beyond it the file is misread rather than flawed
 
 
 class Finding(NamedTuple):
-    kind: str  # gap, duplicate, conflict, impossible, unreadable, rejected or filled
+    kind: str  # gap, short, duplicate, conflict, impossible, unreadable, rejected or filled
     variable: str
     first: Any
     last: Any

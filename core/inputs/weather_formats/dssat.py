@@ -54,6 +54,8 @@ def read_dssat(source: Source) -> list[Record]:
         site.get("LONG") or site.get("WTHLONG") or site.get("LONGITUD"),
         site.get("LAT") or site.get("WTHLAT") or site.get("LATITUDE"),
     )
+    if source.answers.year:
+        source.warn(f"two-digit years are read as {source.answers.year} or later, as YEAR says")
     station = site.get("INSI", "")
     return [Record(pd.DataFrame(rows).fillna(""), dict(_UNITS), station * (station != "-99"), place)]
 

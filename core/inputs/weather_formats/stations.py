@@ -34,6 +34,7 @@ LABELS = {
     "detail": "Detail",
     "years": "Usable years",
 }
+_WET_TROPICS_MM, _WET_ELSEWHERE_MM = 7000, 3500
 _SET_ASIDE = {
     "duplicate": "days are there twice with the same values, and are kept once",
     "conflict": "values differ between repeats of a day, and are left blank",
@@ -124,7 +125,9 @@ def _by_year(days: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     table = missing.assign(filled=whole["filled"].fillna("") != "").groupby(year).sum().astype("int64")
     table.insert(0, "rain_mm", whole["rain_mm"].groupby(year).sum(min_count=1).round(2))
     table.insert(1, "temp_c", temperature.groupby(year).mean().round(2))
-    gaps = spells(missing["no_rain"], "gap", "rain_mm") + spells(missing["no_temp"], "gap", "temperature")
+    within = missing.loc[days.index]
+    gaps = spells(within["no_rain"], "gap", "rain_mm") + spells(within["no_temp"], "gap", "temperature")
+    gaps += spells(pd.Series(~whole.index.isin(days.index), whole.index), "short", "date", "the rest of the year")
     return table.assign(usable=(~excluded_years(missing)).astype("int64")), gaps
 
 
@@ -135,16 +138,23 @@ def _tell(code: str, days: pd.DataFrame, years: pd.DataFrame, findings: list[Fin
             when = "" if pd.isna(own[0].first) else f" on {own[0].first:%Y-%m-%d}"
             count = sum(finding.days for finding in own)
             progress.warn(f"{title}: {count:,} {what}. The first is '{own[0].variable}'{when}: {own[0].detail}.")
-    if years[["no_rain", "no_temp"]].to_numpy().any():
+    gaps = [finding for finding in findings if finding.kind == "gap"]
+    if gaps:
+        rain, longest = sum(gap.days for gap in gaps if gap.variable == "rain_mm"), max(gaps, key=lambda gap: gap.days)
         progress.warn(
-            f"{title} has gaps: {years['no_rain'].sum():,} days lack rain and {years['no_temp'].sum():,} temperature."
+            f"{title} has gaps: {rain:,} days lack rain and {sum(gap.days for gap in gaps) - rain:,} temperature. "
+            f"The longest runs from {longest.first:%Y-%m-%d} to {longest.last:%Y-%m-%d}."
         )
     if rain_looks_like_cm(days["rain_mm"], years["temp_c"].mean()):
         progress.warn(f"{title} has many wet days but little rain, which looks like cm or inches. Check RAIN_UNIT.")
+    if usable["rain_mm"].mean() > (_WET_TROPICS_MM if usable["temp_c"].mean() > 18 else _WET_ELSEWHERE_MM):
+        progress.warn(f"{title} has {usable['rain_mm'].mean():,.0f} mm of rain a year, which is rare. Check RAIN_UNIT.")
+    unusable = years.index.difference(usable.index).tolist()
     if usable.empty:
         progress.warn(f"{title} has no complete year. FILL takes what it lacks from a neighbour.")
     else:
         progress.info(
             f"{title}: {len(usable)} usable years from {usable.index[0]} to {usable.index[-1]}, with "
             f"{usable['rain_mm'].mean():,.0f} mm a year and {usable['temp_c'].mean():.1f} C."
+            + (f" Too incomplete to use: {', '.join(map(str, unusable))}." if unusable else "")
         )

@@ -68,8 +68,11 @@ def records_in(table: pd.DataFrame, source: Source, units: Mapping[str, str] | N
     places = pd.DataFrame({name: columns.get(name, "") for name in ("longitude", "latitude")}, index=days.index)
     if "station" in columns:
         codes = pd.Series(each_distinct(columns["station"].tolist(), cells.code), days.index, dtype=object)
-        if codes[codes != ""].nunique() == 1:
-            codes[:] = codes.max()
+        dated = days["date"].map(lambda date: not isinstance(date, str)).astype(bool)
+        named = codes[dated & (codes != "")]
+        if named.nunique() > 1 and (unnamed := dated & (codes == "")).any():
+            raise source.error(f"the row of {days['date'][unnamed].iloc[0]} names no station, but others do")
+        codes[~codes.isin(named)] = named.iloc[0] if len(named) else ""  # a footer is no station
     elif len(places.drop_duplicates()) > 1:
         codes = places["latitude"] + " " + places["longitude"]
     else:
@@ -140,7 +143,7 @@ def _dates(columns: Mapping[str, pd.Series], date_header: str, source: Source) -
 
 
 def _from_parts(parts: Mapping[str, list[float]]) -> list[Any]:
-    if "month" in parts and "day" in parts and not pd.Series(parts["day"]).median() > 31:
+    if "month" in parts and "day" in parts and sum(day > 31 for day in parts["day"]) <= len(parts["day"]) / 10:
         return [date_from(*each) for each in zip(parts["year"], parts["month"], parts["day"])]
     return [date_from(year, None, day) for year, day in zip(parts["year"], parts.get("doy") or parts["day"])]
 
