@@ -60,8 +60,21 @@ def _from_wkb(data: bytes) -> Any:
     return geometry
 
 
-def geometries_of(shapes: Shapes) -> list[Any]:
-    return [_from_wkb(data) for data in shapes.to_wkb()]
+class _Geometries(Sequence[Any]):
+    """Each is made when it is asked for: a long list of them keeps Python's garbage collector busy."""
+
+    def __init__(self, encoded: list[bytes]) -> None:
+        self._encoded = encoded
+
+    def __len__(self) -> int:
+        return len(self._encoded)
+
+    def __getitem__(self, at: Any) -> Any:
+        return _Geometries(self._encoded[at]) if isinstance(at, slice) else _from_wkb(self._encoded[at])
+
+
+def geometries_of(shapes: Shapes) -> Sequence[Any]:
+    return _Geometries(shapes.to_wkb())
 
 
 def points_at(coordinates: Array) -> list[Any]:

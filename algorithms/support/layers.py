@@ -130,11 +130,12 @@ def features_of(layer: Layer, guard_formulas: bool = False) -> Iterator[Any]:
                 columns[at] = [_qt_value(value) for value in columns[at]]
             if guard_formulas:
                 columns[at] = [cells.as_spreadsheet_text(v) if isinstance(v, str) else v for v in columns[at]]
+    geometries = layer.geometries or None
     for position, row in enumerate(zip(*columns)):
         feature = QgsFeature(fields)
         feature.setAttributes(list(row))
-        if layer.geometries:
-            feature.setGeometry(layer.geometries[position])
+        if geometries is not None:
+            feature.setGeometry(geometries[position])
         yield feature
 
 

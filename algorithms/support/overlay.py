@@ -18,7 +18,7 @@ from ...core.progress import Progress
 from ...core.values import Array
 from .geometry import Hectares, Mover, geometries_of, polygons_in, repaired, shapes_of
 
-_ROUNDING = 1e-9  # of a shape's area
+_ROUNDING = 1e-9  # of an area or a coordinate
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,11 @@ class _Geos:
         wanted = np.unique(wanted)
         self._raw = dict(zip(wanted.tolist(), geometries_of(shapes.take(wanted))))
         self._valid: dict[int, Any] = {}
-        self._engines: dict[int, Any] = {}
 
     def __getitem__(self, at: int) -> Any:
         if at not in self._valid:
             self._valid[at] = repaired(self._raw[at])  # rounding can spoil what was only just valid
         return self._valid[at]
-
-    def prepared(self, at: int) -> Any:
-        if at not in self._engines:
-            self._engines = {at: QgsGeometry.createGeometryEngine(self[at].constGet())}
-            self._engines[at].prepareGeometry()
-        return self._engines[at]
 
 
 def _succeeded(result: Any) -> Any:
@@ -96,19 +89,20 @@ def clean(
 
 
 def _overlapping(shapes: Shapes, progress: Progress) -> list[tuple[int, int]]:
-    """Follows each overlap from its rim inwards, from neighbour to neighbour."""
+    """Follows each overlap from its rim inwards, from neighbour to neighbour. A hairline has no inside."""
     own, other = suspects(shapes, progress)
     found: list[tuple[int, int]] = []
     if len(own):
+        hairline = _ROUNDING * max(np.abs(shapes.x).max(), np.abs(shapes.y).max())
         first, second = meeting_boxes(shapes.boxes, shapes.boxes, progress)
         untested = np.setdiff1d((first * shapes.count + second)[first < second], own * shapes.count + other)
     while len(own):
         geos, involved = _Geos(shapes, np.append(own, other)), np.zeros(shapes.count, bool)
         for a, b in zip(own.tolist(), other.tolist()):
             progress.check()
-            if geos.prepared(a).intersects(geos[b].constGet()) and not geos.prepared(a).touches(geos[b].constGet()):
+            if not (both := _succeeded(geos[a].intersection(geos[b]))).isEmpty():
                 found.append((a, b))
-                involved[[a, b]] = True
+                involved[[a, b]] |= both.area() > hairline * both.length()
         near = involved[untested // shapes.count] | involved[untested % shapes.count]
         (own, other), untested = np.divmod(untested[near], shapes.count), untested[~near]
     return found

@@ -10,7 +10,7 @@ from ..progress import Progress
 from ..values import Array
 from .shapes import Shapes, ranges
 
-_FAN, _BATCH = 4, 16_384
+_FAN, _BATCH = 4, 4096  # a batch fits the processor's cache
 _DOUBT = 1e-13  # of the largest coordinate: several hundred roundings
 
 

@@ -98,7 +98,8 @@ def as_command(algorithm, parameters):
 
 
 def compared(seconds):
-    return f"{seconds['ours']:.1f} s against {seconds['native']:.1f} s: {seconds['native'] / seconds['ours']:.1f} times as fast"
+    own, other = seconds["ours"], seconds["native"]
+    return f"{own:.2f} s against {other:.2f} s: {other / own:.2f} times as fast"
 
 
 def rows(scratch: Path):
