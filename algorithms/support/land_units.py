@@ -54,6 +54,8 @@ class Units:
 def overlay(maps: Maps, sliver_m2: float, context: Any, progress: Progress) -> Units:
     for each in maps.coded.values():
         each.check(context)
+        if each.has_shares:
+            progress.info(f"Field 'share' of the {each.title} is read as each feature's share of its polygon.")
     values = _values(maps)
     crs, cleaned = maps.soil.layer.crs, {}
     hectares = Hectares(crs, context, maps.soil.title)

@@ -18,6 +18,7 @@ _RANGES = {column.name: (column.low, column.high) for column in WEATHER.columns}
 _BLANKS = frozenset({"", "m", "na", "n/a", "#n/a", "nan", "null", "none", "missing"})
 _TRACES = frozenset({"t", "tr", "trace"})
 _ORDINARY_VALUES = {"tenth_celsius": (-99,), "tenth_mm": (999,), "kj_m2": (999, 9999), "j_cm2": (999,), "wh_m2": (999,)}
+_WET_DAYS_NEVER_ALL_MISSED = 60
 _MOST_BAD_SHARE = 0.2  # beyond it the file is misread rather than flawed
 
 
@@ -115,6 +116,20 @@ def merged(days: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     result = lowest.mask(disagree)
     result.loc[result["tmin_c"] > result["tmax_c"], ["tmin_c", "tmax_c"]] = math.nan
     return result, findings
+
+
+def without_idle_gauge(days: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+    """Blanks a run of zeros that the rest of the record says must have had many wet days."""
+    rain, findings = days["rain_mm"], []
+    for spell in spells(rain == 0, "impossible", "rain_mm", "months of zeros, when other years are wet"):
+        if spell.days >= _WET_DAYS_NEVER_ALL_MISSED:
+            within = (rain.index >= spell.first) & (rain.index <= spell.last)
+            rest = rain[~within].dropna()
+            chance = (rest > 0).groupby(rest.index.month).mean().reindex(rain.index[within].month)
+            if chance.sum() >= _WET_DAYS_NEVER_ALL_MISSED:
+                rain = rain.mask(within)
+                findings.append(spell)
+    return days.assign(rain_mm=rain), findings
 
 
 def spells(marked: pd.Series, kind: str, variable: str, detail: str = "") -> list[Finding]:

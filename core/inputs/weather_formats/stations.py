@@ -12,7 +12,7 @@ from ...progress import Progress
 from .. import limits
 from ..weather import excluded_years, whole_years
 from ..wrong_units import rain_looks_like_cm
-from .cleaning import Finding, merged, spells
+from .cleaning import Finding, merged, spells, without_idle_gauge
 from .files import Part
 from .filling import Filling, donors, filled
 from .record import VARIABLES
@@ -106,7 +106,8 @@ def _joined(code: str, parts: list[Part]) -> tuple[pd.DataFrame, list[Finding]]:
             f"{listed(sorted({part.path.name for part in parts})[:5])}. Fluxscape needs a row per station and day: "
             "are these hours, several stations without a station column, or several years given one YEAR?"
         )
-    return days, [*(finding for part in parts for finding in part.findings), *repeats]
+    days, idle = without_idle_gauge(days)
+    return days, [*(finding for part in parts for finding in part.findings), *repeats, *idle]
 
 
 def _dates_wanted(days: pd.DataFrame, start: pd.Timestamp | None, end: pd.Timestamp | None, extend: bool) -> pd.Index:

@@ -225,6 +225,13 @@ def test_flaws_are_reported_and_never_become_weather(tmp_path):
     assert result.years["rain_mm"].item() == pytest.approx(days()["rain_mm"].sum() - lost)
 
 
+@pytest.mark.parametrize(("dry_days", "usable"), [(90, [1, 1]), (365, [0, 1])])
+def test_a_year_of_zeros_is_an_idle_gauge_but_a_drought_is_weather(tmp_path, dry_days, usable):
+    table = weather(2)
+    table.loc[: dry_days - 1, "rain_mm"] = 0
+    assert from_text(tmp_path, table.to_csv(index=False))[0].years["usable"].tolist() == usable
+
+
 def test_a_folder_joins_years_and_keeps_stations_apart(tmp_path):
     for name in ("hill_2003.txt", "hill_2005.txt", "vale2003climate.txt"):
         (tmp_path / name).write_text(WRITERS["seven_2003"](days()))
