@@ -64,6 +64,10 @@ class ImportWeather(Algorithm):
             *p.numbers(USABLE_YEARS="Station-years complete enough for the models"),
         ]
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Lets a folder through as INPUT."""
+        return super().checkParameterValues({**parameters, "INPUT": None}, context)
+
     def perform(self, job: Job) -> dict[str, Any]:
         from ..core.inputs.weather import WEATHER
         from ..core.inputs.weather_formats.files import read_contents

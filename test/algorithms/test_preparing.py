@@ -151,7 +151,7 @@ def test_importing_does_not_overwrite_its_input(tmp_path):
 
 @needs_shared
 def test_polish_raw_weather_and_uruguayan_profiles_reach_extrapolate(tmp_path):
-    raw = {"FOLDER": str(SHARED / "zglowiaczka" / "raw_weather"), "LIST_CRS": LAEA, "FILL_FROM": "ID12"}
+    raw = {"INPUT": str(SHARED / "zglowiaczka" / "raw_weather"), "LIST_CRS": LAEA, "FILL_FROM": "ID12"}
     years = {"FIRST_YEAR": 2021, "LAST_YEAR": 2022, "REPORT": str(tmp_path / "w.html")}
     imported = process("importweather", {**raw, **years, "OUTPUT": NEW, "POINTS": NEW})
     published = pd.read_csv(SHARED / "zglowiaczka" / "weather.csv").query("station == 'ID2' and date >= '2021'")

@@ -30,6 +30,7 @@ _FORMATS: dict[str, tuple[Callable[[Source], bool], Callable[[Source], list[Reco
     "table": (lambda source: True, tables.read_table),
 }
 _NOT_TEXT = re.compile(r"\.(gpkg.*|sh[px]|dbf|prj|cpg|csvt|qml|qg[sz]|tiff?|png|jpe?g|pdf|docx?|zip|gz|nc|html|md)")
+_CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
 _LIST_COLUMNS = {
     "code": ("station", "station_id", "id", "code", "name"),
     "x": ("longitude", "long", "lon", "x", "easting"),
@@ -105,6 +106,8 @@ def _sources(file: Path, answers: Answers, progress: Progress) -> Iterator[Sourc
 
 
 def _parts(source: Source, among_others: bool) -> list[Part]:
+    if len(_CONTROL_CHARACTER.findall("".join(source.lines[:50])[:5000])) > 10:
+        raise NotWeather(f"{source.title} is neither text nor a workbook.")
     name = source.answers.format
     if not name:
         name = next(name for name, (recognises, _) in _FORMATS.items() if recognises(source))

@@ -236,10 +236,11 @@ def test_a_folder_joins_years_and_keeps_stations_apart(tmp_path):
     for name in ("hill_2003.txt", "hill_2005.txt", "vale2003climate.txt"):
         (tmp_path / name).write_text(WRITERS["seven_2003"](days()))
     (tmp_path / "readme.txt").write_text("Notes on these files\n")
+    (tmp_path / "logger.bin").write_bytes(bytes(range(1, 256)) * 3)
     result, warnings = imported(tmp_path)
     usable = result.years.query("usable == 1")[["station", "year"]].to_numpy().tolist()
     assert usable == [["hill", 2003], ["hill", 2005], ["vale", 2003]]
-    assert "'readme.txt' is not recognised" in warnings
+    assert all(f"'{name}' is not recognised" in warnings for name in ("readme.txt", "logger.bin"))
 
 
 @pytest.mark.parametrize("places", [{}, {"own": (10, 50), "gauge": (10, 50.05), "near": (10.1, 50), "far": (10.9, 50)}])
