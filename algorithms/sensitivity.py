@@ -21,7 +21,8 @@ class SensitivityAnalysis(Algorithm):
         "far. Without one, the parameters listed vary over their own spread or declared range; the groups are soil, "
         "management, weather and constants. With neither, whatever has a spread varies, or else the eleven soil "
         "inputs of Plant (1999).\nList several land uses with commas, or leave blank for all. With land units, oat "
-        "analyses the regional total."
+        "analyses the regional total.\nA posterior table adds one input, 'posterior', for all calibrated constants "
+        "together; oat uses its draw with the median output."
     )
 
     def declare(self) -> list[Any]:
@@ -33,6 +34,7 @@ class SensitivityAnalysis(Algorithm):
             p.text("PARAMETERS", "Parameters or groups, separated by commas"),
             p.number("SAMPLES", "Samples, trajectories or base samples", None, 2, choices.MOST_SAMPLES),
             p.table("LAND_UNITS", "Land units, to analyse a region", optional=True),
+            p.table("POSTERIOR", "Posterior table", optional=True),
             p.advanced(p.choice("YEARS", "Weather years", choices.YEARS)),
             p.seed(),
             p.sink("OUTPUT", "Sensitivity indices", optional=False),
@@ -48,19 +50,20 @@ class SensitivityAnalysis(Algorithm):
         from ..core.reports.sensitivity import column_labels, sensitivity_report
         from .support.layers import Layer
         from .support.region import read_region
-        from .support.site import read_site_events, read_sites
+        from .support.site import read_draws, read_site_events, read_sites
         from .support.styles import Look
 
         model, method, raw = job.model(), job.choice("METHOD"), job.optional_table("RANGES", RANGES)
         ranges, samples = [] if raw is None else read_ranges(raw, model, job.progress), job.optional_number("SAMPLES")
         design = Design(method, ranges, job.names("PARAMETERS"), int(samples) if samples else None, job.integer("SEED"))
         common = model, job.engine(), job.choice("GAS"), job.choice("YEARS") == "all"
+        draws = read_draws(job, model)
         if job.given("LAND_UNITS"):
-            responses = [Response(*common, read_site_events(job, None))]
+            responses = [Response(*common, read_site_events(job, None), draws)]
             results = [of_region(read_region(job).study, job.text("SCENARIO"), design, responses[0])]
         else:
             sites, results = read_sites(job), []
-            responses = [Response(*common, read_site_events(job, site)) for site in sites]
+            responses = [Response(*common, read_site_events(job, site), draws) for site in sites]
             for number, (site, response) in enumerate(zip(sites, responses)):
                 with job.progress.stage(number / len(sites), (number + 1) / len(sites)):
                     results.append(of_site(site, design, response))

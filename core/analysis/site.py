@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -25,6 +25,7 @@ from ..progress import Progress
 # The rows of Plant (1999) Table 2.4, with the gases apart: what enters and leaves the soil.
 BUDGET_GAINS = ("deposition_n", "fixation_n", "fertilized_n", "manured_n", "excreta_n", "litter_n")
 BUDGET_LOSSES = ("uptake_n", "nh3", "leached_n", "n2o", "no", "n2")
+DAILY_MEMBER_YEARS = 512  # at once, since every day's results are held
 
 
 @dataclass(frozen=True)
@@ -90,28 +91,41 @@ def events_of(site: Site, raw: pd.DataFrame, progress: Progress) -> pd.DataFrame
     return events
 
 
-def simulate_site(site: Site, events: pd.DataFrame | None, model: Model, engine: Engine) -> pd.DataFrame:
-    """The model's daily results for the mean soil and management. Several systems are averaged by weight."""
+def _days(site: Site, events: pd.DataFrame | None, model: Model, engine: Engine, draws: pd.DataFrame) -> pd.DataFrame:
     place, progress, systems = site.place, engine.progress, by_system(site.options)
-    dates = place.weather.days.index
+    index = pd.MultiIndex.from_product([range(len(draws)), place.weather.days.index], names=["member", "date"])
     if len(site.options) > 1:
         progress.warn(f"Land use '{site.land_use}' has {len(site.options)} options; their weighted mean is simulated.")
     parts = []
     for number, options in enumerate(systems):
-        members = Members(
-            as_table([mean_fields(place, options, place.weather.years[:1])]), {place.station: place.weather}
-        )
+        inputs = draws.merge(as_table([mean_fields(place, options, place.weather.years[:1])]), how="cross")
         with progress.stage(number / len(systems), (number + 1) / len(systems)):
-            days = run_daily(model, members, events, engine).loc[0].rename(columns=RESULT_OF_GAS)
+            days = run_daily(model, Members(inputs, {place.station: place.weather}), events, engine)
         if days.isna().any(axis=None):
             raise FluxscapeError(f"The {model.title} gave a result that is not a number. Please report this.")
-        parts.append(days * math.fsum(option.weight for option in options))
+        parts.append(days.rename(columns=RESULT_OF_GAS) * math.fsum(option.weight for option in options))
     for option in (option for option in site.options if option.system == MEASURED):
         progress.warn(f"Land use '{site.land_use}' is measured: its annual flux is spread evenly over the year.")
-        per_day = option.weight / (365 + dates.is_leap_year)
-        parts.append(pd.DataFrame({gas: option.values[gas].mean * per_day for gas in GASES}, index=dates))
+        per_day = option.weight / (365 + index.get_level_values("date").is_leap_year)
+        parts.append(pd.DataFrame({gas: option.values[gas].mean * per_day for gas in GASES}, index=index))
     total = sum(parts[1:], parts[0])
     return total[[name for name in total if name in GASES or total[name].notna().all()]]
+
+
+def days_by_draw(
+    site: Site, events: pd.DataFrame | None, model: Model, engine: Engine, draws: pd.DataFrame
+) -> Iterator[pd.DataFrame]:
+    """Daily results by member and date, for a batch of the `draws` of constants at a time."""
+    size = max(DAILY_MEMBER_YEARS // len(site.place.weather.years), 1)
+    for start in range(0, len(draws), size):
+        with engine.progress.stage(start / len(draws), min((start + size) / len(draws), 1.0)):
+            days = _days(site, events, model, engine, draws.iloc[start : start + size])
+        yield days
+
+
+def simulate_site(site: Site, events: pd.DataFrame | None, model: Model, engine: Engine) -> pd.DataFrame:
+    """The model's daily results for the mean soil and management. Several systems are averaged by weight."""
+    return _days(site, events, model, engine, pd.DataFrame(index=[0])).loc[0]
 
 
 def _labelled(values: pd.DataFrame, daily: bool) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from .interface import Model
 from .sg.equations import LETTERS, SG_GASES
 
 FORMAT = 1
-CONVERGED_RHAT = 1.05
+CONVERGED_RHAT, FEWEST_EFFECTIVE = 1.05, 100
 POSTERIOR = TableSpec(
     "posterior",
     "A row per equally likely draw, with a column per calibrated constant beside these. The SG constants go by the "
@@ -31,6 +31,7 @@ POSTERIOR = TableSpec(
         Column("model", "The model that was calibrated", "code", required=True),
         Column("gas", "The gas that was observed", "code"),
         Column("rhat", "Largest split R-hat of the calibration"),
+        Column("ess", "Its smallest effective sample size"),
         Column("long_names", "Constants that a Shapefile's short names would confuse, in order", "code"),
         Column("param_set", "Parameter set that gave the other constants", "code"),
         Column("format", "Version of this table's layout", "integer", low=1, default=FORMAT),
@@ -53,11 +54,11 @@ def permitted(model: Model) -> dict[str, Column]:
     return columns
 
 
-def posterior_table(draws: pd.DataFrame, model: Model, gas: str, rhat: float) -> pd.DataFrame:
+def posterior_table(draws: pd.DataFrame, model: Model, gas: str, rhat: float, effective: float) -> pd.DataFrame:
     """The stored form of draws."""
     clashes = Counter(name[:_SHORT_NAME] for name in permitted(model))
     long_names = " ".join(name for name in draws if clashes[name[:_SHORT_NAME]] > 1)
-    table = draws.assign(model=model.name, gas=gas, rhat=rhat, long_names=long_names)
+    table = draws.assign(model=model.name, gas=gas, rhat=rhat, ess=effective, long_names=long_names)
     table.insert(0, "draw", np.arange(1, len(draws) + 1))
     return table.assign(param_set=model.parameter_set, format=FORMAT)
 
@@ -86,8 +87,8 @@ def _check_origin(about: pd.DataFrame, model: Model, progress: Progress) -> None
             f"The posterior was made with parameter set {listed(others)}. "
             f"The constants that it lacks now come from '{model.parameter_set}'."
         )
-    if (rhat := about["rhat"].max()) >= CONVERGED_RHAT:
-        progress.warn(f"The chains behind the posterior had not converged (R-hat {rhat:.2f}); its spread is unsure.")
+    if about["rhat"].max() >= CONVERGED_RHAT or about["ess"].min() < FEWEST_EFFECTIVE:
+        progress.warn("The chains behind the posterior had not converged, so its intervals may be wrong.")
 
 
 def _require_values(draws: pd.DataFrame) -> None:
@@ -130,6 +131,12 @@ def read_posterior(raw: pd.DataFrame, model: Model, progress: Progress) -> pd.Da
         return _sg_draws(draws, about["gas"], model)
     _require_values(draws)
     return draws
+
+
+def some_draws(draws: pd.DataFrame, count: int) -> pd.DataFrame:
+    """At most `count`, from all through the table, in case it was sorted."""
+    count = min(count, len(draws))
+    return draws.iloc[((np.arange(count) + 0.5) * len(draws) / count).astype(int)].reset_index(drop=True)
 
 
 def shipped_posterior(model: Model) -> pd.DataFrame | None:

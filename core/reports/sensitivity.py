@@ -78,6 +78,13 @@ def sensitivity_report(results: Sequence[Sensitivity], method: str, response: Re
     page.paragraph(
         f"{title}, for {label} under the {response.model.title}. A ranking holds for the ranges given with it."
     )
+    if response.draws is not None:
+        page.paragraph(
+            "The input 'posterior' stands for all calibrated constants together, from the draw of lowest output (0) to "
+            "that of highest (1)."
+            if method in SAMPLED
+            else "The calibrated constants are those of the posterior's draw with the median output."
+        )
     if len(results) > 1:
         page.heading("Ranks by land use")
         ranks = rank_table(results).astype("string").fillna("")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, listed
 from ...inputs.management import by_system
 from ...inputs.systems import MEASURED
 from ...upscaling.ensemble import requests
@@ -19,7 +19,7 @@ from ..site import Site
 from .factors import Factor, default_factors
 from .indices import SAMPLED, varies
 from .one_at_a_time import KIESE_CHANGES, one_at_a_time
-from .response import Plot, Response
+from .response import POSTERIOR_FACTOR, Plot, Response
 
 TRUSTED_R2 = 0.7
 REGION = "whole region"
@@ -56,6 +56,8 @@ def of_site(site: Site, design: Design, response: Response) -> Sensitivity:
     ]
     if len(plots) == 0 or any(option.system == MEASURED for option in site.options):
         raise InputError(f"Land use '{site.land_use}' has measured fluxes, which depend on no input.")
+    with response.engine.progress.stage(0.0, 0.0):
+        response = response.with_ordered_draws(plots)
     if design.method == "oat":
         return _ranked(
             site.land_use, one_at_a_time(plots, _relative_or_ranges(design, plots[0], response), response), response
@@ -63,6 +65,10 @@ def of_site(site: Site, design: Design, response: Response) -> Sensitivity:
 
     method, progress = SAMPLED[design.method], response.engine.progress
     factors = design.ranges or default_factors(design.parameters, site.place.soil, site.options, response.model)
+    if response.draws is not None:
+        if both := [factor.name for factor in factors if factor.name in response.draws]:
+            progress.warn(f"{listed(both)} varies over its own range, and so is left out of the input 'posterior'.")
+        factors = [*factors, POSTERIOR_FACTOR]
     samples, least = design.samples or method.default_samples, len(factors) + 5 if design.method == "regression" else 2
     if samples < least:
         raise InputError(
@@ -108,6 +114,8 @@ def of_region(study: Study, scenario: str, design: Design, response: Response) -
             measured_t += land.area_ha / 1000 * option.weight * option.values[response.gas].mean
     if not plots:
         raise InputError("No land unit is simulated, so the total depends on no input.")
+    with response.engine.progress.stage(0.0, 0.0):
+        response = response.with_ordered_draws(plots)
     return _ranked(
         REGION, one_at_a_time(plots, _relative_or_ranges(design, plots[0], response), response, measured_t), response
     )

@@ -83,6 +83,12 @@ class Factor:
         return self.low + shares * (self.high - self.low)
 
 
+def declared_factor(constant: Column) -> Factor:
+    """A model constant over its plausible range."""
+    wide = constant.low > 0 and constant.high / constant.low >= _LOG_FROM_RATIO
+    return Factor(constant.name, constant.low, constant.high, wide)
+
+
 def known_inputs(model: Model) -> dict[str, Column]:
     return {column.name: column for column in (*declared(Soil), *NUMBERS, *declared(WeatherChange), *model.parameters)}
 
@@ -138,8 +144,8 @@ def default_factors(names: Sequence[str], soil: SoilClass, options: Sequence[Opt
             raise InputError(f"Parameter {_unknown(name, model)}.")
         column = known[name]
         low, high = own.get(name) or _DECLARED_RANGES.get(name, (column.low, column.high))
-        wide = name in constants and low > 0 and high / low >= _LOG_FROM_RATIO
-        factors.append(Factor(name, low, high, wide, column.kind == "integer"))
+        whole = column.kind == "integer"
+        factors.append(declared_factor(column) if name in constants else Factor(name, low, high, whole=whole))
     if not factors:
         raise InputError(f"The {model.title} has no input among {listed(names)}.")
     return factors

@@ -58,7 +58,7 @@ def one_at_a_time(
     defaults = {name: column.default for name, column in known_inputs(response.model).items()}
     changes, moved = [], []
     for plot in plots:
-        base = {**defaults, **response.model.constants, **plot.means}
+        base = {**defaults, **response.constants, **plot.means}
         ends = [
             _ends(each, plot, base[each], response) if isinstance(each, str) else np.array([each.low, each.high])
             for each in factors

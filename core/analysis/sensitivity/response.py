@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,15 @@ from ...errors import InputError
 from ...inputs.fields import Columns, Place, as_table, fields, mean_management, mean_soil
 from ...inputs.management import Option
 from ...models.interface import Members, Model
+from ...models.posterior import some_draws
 from ...models.results import RESULT_OF_GAS
 from ...upscaling.ensemble import MOST_MEMBERS
 from ...values import Array
+from ..site import DAILY_MEMBER_YEARS
+from .factors import Factor
 
-_DAILY_MEMBER_YEARS = 500  # at once, since every day's results are held
+POSTERIOR_FACTOR = Factor("posterior", 0.0, 1.0)  # a draw's place among the others, by the output it gives
+_MOST_DRAWS = 200
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,28 @@ class Response:
     gas: str = "n2o"
     all_years: bool = False  # else the most typical one
     events: pd.DataFrame | None = None
+    draws: pd.DataFrame | None = None  # of constants; the middle one is used unless POSTERIOR_FACTOR is changed
+
+    @property
+    def constants(self) -> dict[str, float]:
+        middle = {} if self.draws is None else self.draws.iloc[len(self.draws) // 2].to_dict()
+        return {**self.model.constants, **middle}
+
+    def with_ordered_draws(self, plots: Sequence[Plot]) -> Response:
+        """Sorted by their output, so that the methods that look for a trend can see their effect."""
+        if self.draws is None:
+            return self
+        draws = some_draws(self.draws, _MOST_DRAWS)
+        outputs = replace(self, draws=None)(plots, [{name: draws[name].to_numpy() for name in draws}] * len(plots))
+        return replace(self, draws=draws.iloc[np.argsort(outputs, kind="stable")])
+
+    def _with_draws(self, changed: Mapping[str, Array], runs: int) -> Mapping[str, Array]:
+        if self.draws is None:
+            return changed
+        others = dict(changed)
+        places = others.pop(POSTERIOR_FACTOR.name, np.full(runs, 0.5)) * len(self.draws)
+        chosen = self.draws.iloc[np.minimum(places.astype(int), len(self.draws) - 1)]
+        return {**{name: chosen[name].to_numpy() for name in chosen}, **others}
 
     @property
     def result(self) -> str:
@@ -66,7 +92,7 @@ class Response:
         runs, parts = len(next(iter(changes[0].values()))), []
         for plot, changed in zip(plots, changes):
             years = self.years(plot)
-            repeated = {name: np.repeat(values, len(years)) for name, values in changed.items()}
+            repeated = {name: np.repeat(values, len(years)) for name, values in self._with_draws(changed, runs).items()}
             parts.append(fields(plot.place, plot.options[0], {**plot.means, **repeated}, np.tile(years, runs)))
         weather = {plot.place.station: plot.place.weather for plot in plots}
         values = self._run(Members(as_table(parts), weather))
@@ -91,7 +117,7 @@ class Response:
     def _with_events(self, members: Members, events: pd.DataFrame) -> Array:
         """The mean of the years that have events."""
         inputs, progress = members.inputs, self.engine.progress
-        size = max(_DAILY_MEMBER_YEARS // max(len(each.years) for each in members.weather.values()), 1)
+        size = max(DAILY_MEMBER_YEARS // max(len(each.years) for each in members.weather.values()), 1)
         alike = inputs.groupby([self.model.plan(inputs)["group"], "system", "form", "splits"]).indices.values()
         batches = [rows[at : at + size] for rows in alike for at in range(0, len(rows), size)]
         values = np.empty(len(inputs))

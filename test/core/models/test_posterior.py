@@ -4,6 +4,7 @@ from builders import ROOT
 
 from fluxscape.core.errors import InputError
 from fluxscape.core.inputs.text_tables import read_text_table
+from fluxscape.core.models.constants import fitted_values
 from fluxscape.core.models.posterior import POSTERIOR, read_posterior, shipped_posterior
 from fluxscape.core.models.registry import model_named
 from fluxscape.core.progress import Quiet
@@ -61,3 +62,11 @@ def test_an_sg_optimum_beyond_its_end_is_refused():
 
 def test_a_model_that_was_not_fitted_ships_no_draws():
     assert shipped_posterior(model_named("tier1")) is None
+
+
+@pytest.mark.parametrize("name", ["dndc"])
+def test_the_shipped_draws_belong_to_the_default_constants(name):
+    draws = shipped_posterior(model_named(name))
+    assert draws is not None, f"run make posterior MODEL={name}"
+    assert set(draws) == set(fitted_values(name))
+    assert len(draws.drop_duplicates()) >= 100

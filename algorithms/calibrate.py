@@ -1,0 +1,104 @@
+"""`fluxscape:calibrate`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterBoolean
+
+from .support import parameters as p
+from .support.algorithm import SITE, Algorithm
+
+if TYPE_CHECKING:
+    from .support.job import Job
+
+GASES = ("n2o", "ch4", "co2", "no")
+LIKELIHOODS = ("gaussian", "paper", "skewed")
+
+
+class Calibrate(Algorithm):
+    ID, TITLE, GROUP = "calibrate", "Calibrate a model", SITE
+    HELP = (
+        "Fits a model's constants to measured fluxes from any number of sites, by MCMC with uniform priors.\n"
+        "For sg, the observations are flux (N2O in ug N/m2/h, CO2 in ug C/m2/s, CH4 uptake in ug C/m2/h), wfps, "
+        "soil_temp_c, and cn_ratio or bulk_density. The other models also need soils, management and weather, and "
+        "take flux with a date (g N/ha/day) or without (kg N/ha/yr), and the codes of each field.\n"
+        "The error is Gaussian and estimated, unless you state sigma. 'paper' takes the standard deviation of the "
+        "observations, as Hashimoto et al. (2011) do; 'skewed' suits peaks, zeros and negative values.\n"
+        "The summary says which parameters the data leave open, and a warning says if the chains have not converged. "
+        "Give the posterior table to a site, sensitivity or regional run to carry its uncertainty along."
+    )
+
+    def declare(self) -> list[Any]:
+        return [
+            *p.model(),
+            p.table("OBSERVATIONS", "Observations table"),
+            p.choice("GAS", "Gas", GASES),
+            p.table("PRIORS", "Priors table", optional=True),
+            p.choice("LIKELIHOOD", "Error of the observations", LIKELIHOODS),
+            p.number("SIGMA", "Standard deviation of the error, in the unit of the flux", None, 0.0, 1e12),
+            QgsProcessingParameterBoolean("LEAVE_SITE_OUT", p.tr("Also predict each site from the others"), False),
+            p.table("SOILS", "Soils table (not for sg)", optional=True),
+            p.table("MANAGEMENT", "Management table (not for sg)", optional=True),
+            p.table("WEATHER", "Daily weather table (not for sg)", optional=True),
+            p.table("EVENTS", "Events table (not for sg)", optional=True),
+            p.number("LATITUDE", "Latitude (degrees north; not for sg)", None, -90.0, 90.0),
+            p.number("AVERAGE_DAYS", "Compare daily fluxes as means over this many days", 1, 1, 36_500),
+            p.advanced(p.text("SCENARIO", "Scenario")),
+            p.advanced(p.number("ITERATIONS", "Most iterations of each chain", 16_000, 10, 1_000_000)),
+            p.advanced(p.number("ROUNDS", "Most rounds of 256 runs to refine the emulator (not for sg)", 12, 1, 100)),
+            p.seed(),
+            p.sink("SUMMARY", "Calibrated parameters", optional=False),
+            p.sink("POSTERIOR", "Posterior"),
+            p.sink("FIT", "Fit per observation", by_default=False),
+            p.report(),
+            *p.numbers(
+                CONVERGED="1 if the chains have converged, else 0",
+                RHAT="Largest split R-hat",
+                ESS="Smallest effective sample size",
+                NSE="Model efficiency of the fit",
+                LEFT_OUT_NSE="Model efficiency for sites left out",
+                Q10="Q10, for sg",
+                OPTIMUM_WFPS="Optimum water-filled pore space, for sg",
+            ),
+        ]
+
+    def perform(self, job: Job) -> dict[str, Any]:
+        from ..core.analysis.calibration.analysis import calibrate
+        from ..core.analysis.calibration.skill import sg_traits, skill_table
+        from ..core.analysis.calibration.summary import FIT_LABELS, SUMMARY_LABELS
+        from ..core.models.posterior import POSTERIOR, posterior_table
+        from ..core.reports.calibration import calibration_report
+        from ..core.reports.record import stamped
+        from .support.calibration import read_problem, read_settings
+        from .support.layers import Layer, or_none
+        from .support.styles import Look
+
+        model, gas = job.model(), job.choice("GAS")
+        problem = read_problem(job, model, gas)
+        with job.progress.stage(0.0, 0.95):
+            result = calibrate(problem, read_settings(job, problem), job.progress)
+
+        fit = result.fit.sort_index()
+        tables = {
+            "SUMMARY": (result.summary, SUMMARY_LABELS),
+            "POSTERIOR": (posterior_table(result.draws, model, gas, result.rhat, result.effective), POSTERIOR.labels),
+            "FIT": (
+                fit.set_axis(fit.index + 1).rename_axis("row").reset_index(),
+                {**FIT_LABELS, "flux": f"Observed {problem.label}"},
+            ),
+        }
+        for name, (table, labels) in tables.items():
+            stamp = {"gas": gas, "seed": result.settings.seed}
+            job.outputs.add_layer(name, Layer(stamped(table, model, job.record, stamp)), Look(labels))
+        if job.outputs.wanted("REPORT"):
+            job.outputs.add_page("REPORT", calibration_report(result, model, gas, job.record, job.progress))
+        traits = sg_traits(result.sample.draws) if model.name == "sg" else {}
+        return {
+            "CONVERGED": int(result.converged),
+            "RHAT": result.rhat,
+            "ESS": result.effective,
+            "NSE": or_none(skill_table(fit)["nse"][0]),
+            "LEFT_OUT_NSE": None if result.folds is None else or_none(skill_table(fit, left_out=True)["nse"][0]),
+            **{name: traits[name][0] if traits else None for name in ("Q10", "OPTIMUM_WFPS")},
+        }

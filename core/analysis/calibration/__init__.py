@@ -1,0 +1,1 @@
+"""Bayesian calibration of any model against measured fluxes."""

@@ -1,0 +1,150 @@
+"""A calibration from start to finish: the posterior, what can be said of it, and sites left out in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, listed
+from ...models.posterior import CONVERGED_RHAT, FEWEST_EFFECTIVE
+from ...progress import Progress
+from ...values import Array
+from ..sensitivity.factors import Factor
+from .emulation import Budget, Runs, Sample, emulated_sample
+from .likelihoods import ERROR_PARAMETERS, Likelihood
+from .priors import Prior, Values
+from .problem import Problem
+from .sampler import Effort, Sampler
+from .summary import fit_table, summary_table, warn_of_doubts
+
+_VALUES_AT_ONCE = 16_000  # keeps NumPy's working arrays in the processor's cache
+_NEGLIGIBLE_FLUX = 0.1  # of the mean size of the observations
+
+
+@dataclass(frozen=True)
+class Settings:
+    likelihood: Likelihood = Likelihood()
+    priors: Mapping[str, Factor] = field(default_factory=dict)
+    seed: int = 1
+    effort: Effort = Effort()
+    budget: Budget = Budget()
+    leave_out: bool = False
+
+
+@dataclass(frozen=True)
+class Calibration:
+    problem: Problem
+    settings: Settings
+    sample: Sample
+    prior: Prior
+    prior_draws: Values
+    summary: pd.DataFrame  # a row per parameter
+    fit: pd.DataFrame  # a row per observation
+    folds: pd.DataFrame | None  # by site left out, `rhat` and `ess`
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        return pd.DataFrame(self.sample.draws)
+
+    @property
+    def rhat(self) -> float:
+        return float(self.summary["rhat"].max())
+
+    @property
+    def effective(self) -> float:
+        return float(self.summary["ess"].min())
+
+    @property
+    def converged(self) -> bool:
+        return self.rhat < CONVERGED_RHAT and self.effective >= FEWEST_EFFECTIVE
+
+
+def _prior(problem: Problem, settings: Settings, observed: Array) -> Prior:
+    stated = {name: each for name, each in settings.priors.items() if name not in ERROR_PARAMETERS}
+    factors = {each.name: each for each in problem.default.factors if not (problem.slow and stated)} | stated
+    if all(each.low == each.high for each in factors.values()):
+        raise InputError("Table 'priors' holds every parameter of the model at one value, so none is calibrated.")
+    errors = {each.name: each for each in settings.likelihood.factors(observed)}
+    for name in sorted(ERROR_PARAMETERS.keys() & settings.priors.keys()):
+        if name not in errors or errors[name].low == errors[name].high:
+            raise InputError(f"Table 'priors' has '{name}', which this LIKELIHOOD and SIGMA do not estimate.")
+        if settings.priors[name].high <= 0:
+            raise InputError(f"Table 'priors': '{name}' must reach above 0.")
+        errors[name] = settings.priors[name]
+    return replace(problem.default, factors=(*factors.values(), *errors.values()))
+
+
+def _in_pieces(values: Values, width: int, progress: Progress) -> Sequence[Values]:
+    progress.check()
+    count, size = len(values["sigma"]), max(_VALUES_AT_ONCE // width, 1)
+    return [{name: each[at : at + size] for name, each in values.items()} for at in range(0, count, size)]
+
+
+def _sample(
+    problem: Problem, settings: Settings, used: Array, runs: Runs, random: np.random.Generator, progress: Progress
+) -> Sample:
+    """The posterior given the observations that are `used`, with predictions for them all."""
+    observed, columns = problem.observed[used], slice(None) if used.all() else used
+    prior = _prior(problem, settings, observed)
+
+    def log_likelihood(simulated: Array, values: Values) -> Array:
+        progress.check()
+        return settings.likelihood.log(observed, simulated[:, columns], values)
+
+    if problem.slow:
+        return emulated_sample(runs, prior, log_likelihood, random, progress, settings.effort, settings.budget)
+
+    def of_model(values: Values) -> Array:
+        pieces = _in_pieces(values, len(used), progress)
+        return np.concatenate([log_likelihood(problem.simulate(piece), piece) for piece in pieces])
+
+    chains = Sampler(prior, of_model, random, progress).sample(settings.effort)
+    draws = chains.draws(settings.budget.draws, random)
+    return Sample(chains, draws, np.vstack([problem.simulate(each) for each in _in_pieces(draws, len(used), progress)]))
+
+
+def _left_out(
+    problem: Problem, settings: Settings, runs: Runs, random: np.random.Generator, progress: Progress
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each observation as predicted without its site, and the convergence of each such calibration."""
+    effort = replace(settings.effort, rhat=CONVERGED_RHAT, effective=2 * FEWEST_EFFECTIVE)
+    lighter = replace(settings, effort=effort, budget=replace(settings.budget, draws=settings.budget.draws // 2))
+    sites, fits, folds = problem.observations["site"], [], {}
+    for number, site in enumerate(sites.unique()):
+        out, own_runs = (sites == site).to_numpy(), replace(runs, places=[*runs.places], results=[*runs.results])
+        progress.info(f"Leaving out '{site}'.")
+        with progress.stage(number / sites.nunique(), (number + 1) / sites.nunique()):
+            sample = _sample(problem, lighter, ~out, own_runs, random, progress)
+        fit = fit_table(sample.simulated[:, out], sample.draws, settings.likelihood, random, progress)
+        fits.append(fit[["simulated", "low", "high"]].set_axis(sites.index[out]))
+        folds[site] = sample.diagnostics.agg({"rhat": "max", "ess": "min"})
+    table = pd.DataFrame(folds).T
+    if len(unsure := table.index[(table["rhat"] >= CONVERGED_RHAT) | (table["ess"] < FEWEST_EFFECTIVE)]):
+        progress.warn(f"The calibration has not converged when leaving out {listed(unsure)}.")
+    return pd.concat(fits).set_axis(["left_out", "out_low", "out_high"], axis=1), table
+
+
+def calibrate(problem: Problem, settings: Settings, progress: Progress) -> Calibration:
+    observed, random = problem.observed, np.random.default_rng(settings.seed)
+    sites, prior = problem.observations["site"].nunique(), _prior(problem, settings, observed)
+    if settings.leave_out and sites < 2:
+        raise InputError("Leaving a site out needs at least two values in column 'site' of table 'observations'.")
+    constants = [each for each in prior.free if each.name not in ERROR_PARAMETERS]
+    runs = Runs(problem.simulate, constants, _NEGLIGIBLE_FLUX * float(np.abs(observed).mean()) or 1.0)
+    share = 1 / (1 + 0.5 * sites * settings.leave_out)
+    with progress.stage(0.0, share):
+        sample = _sample(problem, settings, np.ones(len(observed), bool), runs, random, progress)
+    prior_draws = prior.decode(prior.draw(4000, random))[0]
+    summary = summary_table(sample, prior, prior_draws)
+    fit = fit_table(sample.simulated, sample.draws, settings.likelihood, random, progress)
+    fit = problem.observations.join(fit.set_axis(problem.observations.index))
+    warn_of_doubts(sample, summary, fit, progress)
+    folds = None
+    if settings.leave_out:
+        with progress.stage(share, 1.0):
+            predicted, folds = _left_out(problem, settings, runs, random, progress)
+        fit = fit.join(predicted)
+    return Calibration(problem, settings, sample, prior, prior_draws, summary, fit, folds)

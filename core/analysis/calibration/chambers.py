@@ -1,0 +1,73 @@
+"""The SG models against fluxes that come with their own soil temperature and water."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, listed
+from ...inputs.columns import Column, TableSpec
+from ...models.posterior import permitted
+from ...models.sg.conditions import CONDITIONS, conditions_of, read_conditions
+from ...models.sg.equations import LETTERS, SG_GASES, SgGas, Shape
+from ...models.sg.model import SgModel
+from ...progress import Progress
+from ...values import TINY, Array
+from ..sensitivity.factors import Factor
+from .priors import Prior, Values
+from .problem import Problem, complete_rows
+
+SG_OBSERVATIONS = TableSpec(
+    "observations (sg)",
+    "A row per chamber measurement, with the columns of the soil conditions.",
+    (
+        Column("flux", "N2O in ug N/m2/h, CO2 in ug C/m2/s, or CH4 uptake (positive) in ug C/m2/h", required=True),
+        Column("site", "Site, for the fit per site and for leaving one out", "code"),
+        *CONDITIONS.columns,
+    ),
+)
+_OVERLAPPING = {"b": (0.0, 1.5), "c": (1.0, 4.0)}  # wider than the declared ranges, since the sampler keeps the order
+
+
+def shape_of(values: Values) -> Shape:
+    """A row per set of parameters."""
+    return Shape(*(values[letter][:, None] for letter in LETTERS))
+
+
+def _default_prior(gas: SgGas, inputs: pd.DataFrame) -> Prior:
+    soil, wfps, temp_c = (float(each) for each in inputs.mean())
+
+    def log_rest(values: Values) -> Array:
+        shape = Shape(1.0, *(values[letter] for letter in list(LETTERS)[1:]))
+        return np.log(np.clip(gas.flux(soil, wfps, temp_c, shape), TINY, 1 / TINY))
+
+    factors = (Factor(letter, *_OVERLAPPING.get(letter, ends[1:])) for letter, ends in gas.values.items())
+    return Prior(tuple(factors), ("a", "b", "c"), log_rest)
+
+
+def chamber_problem(raw: pd.DataFrame, gas_name: str, progress: Progress) -> Problem:
+    if gas_name not in SG_GASES:
+        raise InputError(f"The SG model does not give '{gas_name}', only {listed(SG_GASES)}.")
+    gas = SG_GASES[gas_name]
+    table = read_conditions(raw, replace(SG_OBSERVATIONS, name="observations"), progress, warn_unused=True)
+    needed = ["flux", *conditions_of(table, gas)]
+    table = complete_rows(table, needed, progress)[["site", *needed]].copy()
+    table["site"] = table["site"].replace("", "unnamed")
+    if table["flux"].mean() < 0:
+        progress.warn(
+            f"The mean flux is negative, which the SG model cannot give. 'flux' is {gas.label}"
+            + (": if yours counts emission as positive, change its sign." if gas_name == "ch4" else ".")
+        )
+    inputs, columns = conditions_of(table, gas), permitted(SgModel())
+    soil, wfps, temp_c = np.ascontiguousarray(inputs.to_numpy().T)
+    known = {name: replace(columns[gas.constant(x)], name=x) for x in LETTERS for name in (x, gas.constant(x))}
+    return Problem(
+        table,
+        f"{gas.label} ({gas.unit})",
+        known,
+        _default_prior(gas, inputs),
+        lambda values: np.asarray(gas.flux(soil, wfps, temp_c, shape_of(values))),
+        slow=False,
+    )

@@ -1,0 +1,103 @@
+"""Uniform priors, and the unbounded coordinates in which chains move through them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from ...errors import InputError, listed
+from ...inputs.checking import check_table, row_error
+from ...inputs.columns import Column, TableSpec
+from ...progress import Progress
+from ...values import Array
+from ..sensitivity.factors import Factor
+
+Values = dict[str, Array]  # by parameter, a value per chain or draw
+PRIORS = TableSpec(
+    "priors",
+    "A row per parameter to calibrate, with its uniform prior. Equal ends hold a parameter at that value.",
+    (
+        Column("parameter", "A model constant, an SG letter, `sigma` or `skew`", "code", required=True),
+        Column("min", "Lowest value", required=True),
+        Column("max", "Highest value", required=True),
+        Column("scale", "On which the prior is uniform", "choice", default="linear", choices=("linear", "log")),
+    ),
+)
+_MOST_TRIES = 1000
+
+
+def read_priors(raw: pd.DataFrame, known: Mapping[str, Column], progress: Progress) -> dict[str, Factor]:
+    """`known` gives the parameters under each name they go by."""
+    factors: dict[str, Factor] = {}
+    for row, (written, low, high, scale) in enumerate(check_table(raw, PRIORS, progress).itertuples(index=False)):
+        if (column := known.get(written.lower())) is None:
+            raise row_error(PRIORS, row, "parameter", f"'{written}' is not one of {listed(known)}")
+        if column.name in factors:
+            raise row_error(PRIORS, row, "parameter", f"'{written}' has a row already")
+        if not low <= high:
+            raise row_error(PRIORS, row, "min", f"{low:g} to {high:g} is not a rising range for '{written}'")
+        if low < column.low or high > column.high:
+            raise row_error(PRIORS, row, "min", f"'{written}' must stay within {column.low:g} to {column.high:g}")
+        if scale == "log" and low <= 0:
+            raise row_error(PRIORS, row, "min", f"'{low:g}' cannot start a logarithmic scale")
+        factors[column.name] = Factor(column.name, low, high, scale == "log")
+    return factors
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A coordinate is the normal quantile of a parameter's place in its range.
+
+    Where the first parameter only scales the flux, `log_rest` gives the logarithm of what it multiplies. Its
+    coordinate is then the logarithm of that product, which the data fix whatever the other parameters are.
+    """
+
+    factors: tuple[Factor, ...]
+    ordered: tuple[str, ...] = ()  # these must rise
+    log_rest: Callable[[Values], Array] | None = None
+
+    @cached_property
+    def free(self) -> tuple[Factor, ...]:
+        return tuple(factor for factor in self.factors if factor.low < factor.high)
+
+    def _log_rest(self, values: Values) -> Array | None:
+        scale = self.factors[0]
+        return self.log_rest(values) if self.log_rest and 0 <= scale.low < scale.high else None
+
+    def _plain(self, points: Array) -> tuple[Values, Array]:
+        shares = dict(zip((factor.name for factor in self.free), ndtr(points.T)))
+        values = {each.name: each.values(shares.get(each.name, np.zeros(len(points)))) for each in self.factors}
+        allowed = np.ones(len(points), bool)
+        for lower, higher in zip(self.ordered, self.ordered[1:]):
+            allowed &= values[lower] < values[higher]
+        return values, allowed
+
+    def decode(self, points: Array) -> tuple[Values, Array]:
+        """The parameters at these coordinates, and the log density of the prior there."""
+        values, allowed = self._plain(points)
+        density = -0.5 * points**2
+        with np.errstate(all="ignore"):
+            if (rest := self._log_rest(values)) is not None:
+                scale = self.factors[0]
+                values[scale.name] = np.exp(points[:, 0] - rest)
+                allowed &= (scale.low <= values[scale.name]) & (values[scale.name] <= scale.high)
+                density[:, 0] = 0.0 if scale.logarithmic else points[:, 0] - rest
+        return values, np.where(allowed, density.sum(axis=1), -np.inf)
+
+    def draw(self, count: int, random: np.random.Generator) -> Array:
+        kept = np.empty((0, len(self.free)))
+        for _ in range(_MOST_TRIES):
+            points = random.standard_normal((count, len(self.free)))
+            kept = np.vstack([kept, points[self._plain(points)[1]]])[:count]
+            if len(kept) == count:
+                values = self._plain(kept)[0]
+                if (rest := self._log_rest(values)) is not None:
+                    kept[:, 0] = np.log(values[self.factors[0].name]) + rest
+                return kept
+        raise InputError(f"Table 'priors' leaves next to no room for {' < '.join(self.ordered)}.")

@@ -1,0 +1,164 @@
+"""The sampler on generated data, and calibrations to real chambers."""
+
+import chambers
+import kingaroy
+import numpy as np
+import pandas as pd
+import tanguro
+from markdown import blocks, picture, table
+from scipy import stats
+
+from fluxscape.core.analysis.calibration.analysis import Settings, calibrate
+from fluxscape.core.analysis.calibration.fields import field_problem
+from fluxscape.core.analysis.calibration.likelihoods import Likelihood
+from fluxscape.core.analysis.calibration.problem import averaged
+from fluxscape.core.analysis.calibration.sampler import Effort
+from fluxscape.core.analysis.calibration.skill import sg_traits, skill_table
+from fluxscape.core.analysis.calibration.summary import UNCONSTRAINED, serial_correlation
+from fluxscape.core.analysis.evaluation import evaluate
+from fluxscape.core.analysis.sensitivity.factors import declared_factor
+from fluxscape.core.analysis.site import SiteTables
+from fluxscape.core.inputs.management import read_management
+from fluxscape.core.inputs.soils import read_soils
+from fluxscape.core.inputs.weather import read_weather
+from fluxscape.core.models.posterior import shipped_posterior
+from fluxscape.core.models.sg.equations import SG_GASES
+from fluxscape.core.progress import Quiet
+from fluxscape.core.reports.calibration_figures import series
+from fluxscape.core.values import RESOURCES
+
+SEEDS, GENERATED, PERIOD_DAYS = 90, 60, 28
+SHORT_WARM_UP = Effort(first_iterations=250)
+N2O_CONSTANTS = ("nitrification_n2o", "denitrifier_share", "nitrate_half_saturation", "n2o_half_saturation")
+
+
+def _names(names):
+    return ", ".join(f"`{name}`" for name in names) or "none"
+
+
+def sampler():
+    light = Effort(200, chains=64, populations=1, population=128, first_iterations=100)
+    covered = chambers.coverage(range(SEEDS), GENERATED, light)
+    fixed = chambers.coverage(range(SEEDS // 3), GENERATED, light, from_prior=False)
+    ours, theirs = chambers.against_emcee(GENERATED, 6000, Effort())
+    rows = [
+        (
+            f"`{name}`",
+            *(f"{100 * each[name].mean():.0f}" for each in (covered, fixed)),
+            *("{:.3g} to {:.3g}".format(*np.percentile(each[name], [5, 95])) for each in (ours, theirs)),
+            f"{stats.ks_2samp(ours[name], theirs[name]).statistic:.3f}",
+        )
+        for name in covered
+    ]
+    headers = ("Covered, drawn truth (%)", "Covered, published (%)", "Our 90 % interval", "emcee's", "KS distance")
+    return blocks(
+        "### The sampler, on generated data",
+        f"Each data set has {GENERATED} observations of one gas. With true values drawn from the priors, where 90 % "
+        f"is exact, the 90 % intervals hold {100 * covered.to_numpy().mean():.1f} % of them over {SEEDS} seeds. They "
+        f"hold the published values in {100 * fixed.to_numpy().mean():.1f} % of cases over {len(fixed)} seeds; for one "
+        "fixed truth the rate depends on where it lies in the prior. The last columns compare one CO2 posterior with "
+        "emcee's; the Kolmogorov-Smirnov distance is the largest gap between the two cumulative distributions.",
+        table(("Parameter", *headers), rows),
+    )
+
+
+def _tanguro_column(gas):
+    result = chambers.calibrated(
+        tanguro.observations(gas), gas, likelihood=Likelihood("skewed"), effort=SHORT_WARM_UP, leave_out=True
+    )
+    fit, summary, traits = result.fit, result.summary, sg_traits(result.sample.draws)
+    own, out = skill_table(fit), skill_table(fit, left_out=True)
+    published = result.problem.simulate({x: np.array([value]) for x, value in chambers.published(gas).items()})[0]
+    return {
+        "Observations, plots": f"{len(fit)}, {fit['site'].nunique()}",
+        "Mean: observed, published values, calibrated": ", ".join(
+            f"{each.mean():.1f}" for each in (fit["flux"], published, fit["simulated"])
+        ),
+        "Efficiency, published values": f"{evaluate(fit['flux'].to_numpy(), published).nse:.2f}",
+        "Efficiency, calibrated": f"{own['nse'][0]:.2f}",
+        "Efficiency, plot left out": f"{out['nse'][0]:.2f}",
+        "The same for the plots' means": f"{out['nse'][1]:.2f}",
+        "Left-out observations within the 90 % interval (%)": f"{out['covered'][0]:.0f}",
+        "Q10": "{:.2f} ({:.2f} to {:.2f})".format(*traits["Q10"]),
+        "Optimum WFPS": "{:.2f} ({:.2f} to {:.2f})".format(*traits["OPTIMUM_WFPS"]),
+        "Not constrained": _names(summary.loc[summary["remark"] == UNCONSTRAINED, "parameter"]),
+        "Largest R-hat; with a plot left out": f"{result.rhat:.3f}; {result.folds['rhat'].max():.3f}",
+    }
+
+
+def sg_at_tanguro():
+    columns = pd.DataFrame({f"{gas.label} ({gas.unit})": _tanguro_column(name) for name, gas in SG_GASES.items()})
+    weak = [
+        SG_GASES[name].label
+        for name, nse in zip(SG_GASES, columns.loc["Efficiency, plot left out"])
+        if float(nse) < 0.1
+    ]
+    return blocks(
+        "### The SG models at Tanguro",
+        "Chambers in forest, maize and soybean in Mato Grosso (C. S. O'Connell and colleagues), with the skewed error "
+        "and the default priors. Soil moisture is taken as volumetric, which the source does not confirm. Rows without "
+        "C:N, temperature or a possible moisture are left out. An efficiency of 0 is that of the observed mean.",
+        table(("", *columns), columns.reset_index().to_numpy().tolist()),
+        f"For {' and '.join(weak)}, the model explains less than a tenth of the variance at a new plot. It knows "
+        "nothing of fertiliser or crops." * bool(weak),
+    )
+
+
+def process_model_at_kingaroy(model, engine):
+    raw = {path.stem: pd.read_csv(path) for path in kingaroy.FOLDER.glob("*.csv")}
+    quiet = Quiet()
+    read = read_soils(raw["soils"], None, quiet), read_management(raw["management"], quiet)
+    tables = SiteTables(*read, read_weather(raw["weather"], quiet), kingaroy.LATITUDE)
+    daily = field_problem(raw["observed"], "n2o", tables, kingaroy.LATITUDE, raw["events"], model, engine)
+    problem = averaged(daily, PERIOD_DAYS)
+    priors = {each.name: declared_factor(each) for each in model.parameters if each.name in N2O_CONSTANTS}
+    result = calibrate(problem, Settings(Likelihood("skewed"), priors, effort=SHORT_WARM_UP, leave_out=True), quiet)
+    default = problem.simulate({name: np.array([model.constants[name]]) for name in priors})[0]
+    fit, rows = result.fit.assign(default=default), []
+    for name in kingaroy.TREATMENTS:
+        own = fit[fit["site"] == name]
+        skill, before = skill_table(own, left_out=True).iloc[0], evaluate(*own[["flux", "default"]].to_numpy().T)
+        means = (f"{own[column].mean():.2f}" for column in ("flux", "left_out", "default"))
+        scores = (f"{value:.2f}" for value in (skill["r2"], skill["nse"], before.nse))
+        rhat, effective = result.folds.loc[name]
+        rows.append((name, *means, *scores, f"{skill['covered']:.0f}", f"{rhat:.3f}, {effective:.0f}"))
+    headers = ("Observed", "Predicted", "Default constants", "R2", "Efficiency", "Efficiency, default constants")
+    predicted = fit.assign(simulated=fit["left_out"], low=fit["out_low"], high=fit["out_high"], p05=np.nan, p95=np.nan)
+    return blocks(
+        f"### The {model.title} at Kingaroy, two treatments predicting the third",
+        f"Means over {PERIOD_DAYS} days in g N2O-N/ha/day, with the skewed error. {_names(priors)} are calibrated over "
+        "their plausible ranges. The test is not fully independent: the treatments share their soil and weather, and "
+        "the other constants keep defaults that were fitted with all three totals among the data. Successive errors "
+        f"have a correlation of {serial_correlation(fit):.2f}.",
+        table(("Left out", *headers, "Within the 90 % interval (%)", "R-hat, effective size"), rows),
+        picture(series(predicted, problem.label), f"calibration-kingaroy-{model.name}", "Each treatment, left out"),
+    )
+
+
+def shipped(model):
+    draws = shipped_posterior(model)
+    if draws is None:
+        return f"The {model.title} has no posterior for its present constants. Run `make posterior`."
+    stored = pd.read_csv(RESOURCES / "posteriors" / f"{model.name}.csv")
+    rows = [
+        (
+            f"`{name}`",
+            model.constants[name],
+            *np.percentile(values, [5, 50, 95]),
+            f"{100 * (values < model.constants[name]).mean():.0f}",
+        )
+        for name, values in draws.items()
+    ]
+    return blocks(
+        f"### The shipped posterior of the {model.title}",
+        f"{len(draws)} draws, {len(draws.drop_duplicates())} of them distinct, from chains with an R-hat of at most "
+        f"{stored['rhat'][0]:.3f} and an effective sample size of at least {stored['ess'][0]:.0f}. The errors of the "
+        f"measurements came out at {stored['sigma'].median():.1f} times those assumed in the fit.",
+        table(("Constant", "Default", "5 %", "Median", "95 %", "Draws below the default (%)"), rows),
+    )
+
+
+def calibration(dndc, engine, others=()):
+    """`others` are further process models with a shipped posterior."""
+    parts = (sampler(), sg_at_tanguro(), process_model_at_kingaroy(dndc, engine), *map(shipped, (dndc, *others)))
+    return blocks("## Calibration", *parts)
