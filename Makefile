@@ -1,9 +1,13 @@
 PYTHON := .venv/bin/python
 RUN := bash scripts/qgis_process.sh run
 ENGINE ?= auto
+PROFILE ?= default
+QGIS_MAJOR ?= 3
+OLDEST_PYTHON ?= python3.9
+NEWEST_PYTHON ?= python3
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: demo test validate bench fit reference setup
+.PHONY: demo test test-debian13 test-oldest test-newest validate bench fit reference chains translations package install setup
 
 demo: setup
 	rm -rf demo
@@ -17,7 +21,16 @@ demo: setup
 	@echo "The map and weather are illustrative. See demo/example.qgz, demo/flux.png and demo/report.html."
 
 test: setup
-	$(PYTHON) -m pytest
+	$(PYTHON) -m pytest $(TESTS)
+
+test-debian13:
+	bash scripts/test_debian13.sh TESTS="$(TESTS)"
+
+test-oldest:
+	bash scripts/test_core.sh oldest $(OLDEST_PYTHON)
+
+test-newest:
+	bash scripts/test_core.sh newest $(NEWEST_PYTHON)
 
 validate: setup
 	PYTHONPATH=test $(PYTHON) test/validation/validate.py
@@ -27,9 +40,23 @@ bench: setup
 
 fit: setup
 	$(PYTHON) test/validation/fit.py dndc
+	$(PYTHON) test/validation/fit.py century
 
 reference: setup
 	$(PYTHON) scripts/reference.py
+
+chains: setup
+	$(PYTHON) scripts/chains.py
+
+translations: setup
+	$(PYTHON) scripts/translations.py
+
+package: setup
+	$(PYTHON) -m bandit -q -r __init__.py plugin.py algorithms core
+	$(PYTHON) scripts/package.py zip --repository="$(REPOSITORY)" --tracker="$(TRACKER)" --email="$(EMAIL)"
+
+install:
+	python3 scripts/package.py install --profile="$(PROFILE)" --qgis="$(QGIS_MAJOR)"
 
 setup:
 	@bash scripts/setup.sh

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
 from .algorithms.provider import FluxscapeProvider
+
+TRANSLATIONS = Path(__file__).resolve().parent / "resources" / "i18n"
 
 
 class FluxscapePlugin:
     def __init__(self) -> None:
         self.provider: FluxscapeProvider | None = None
+        self.translator = QTranslator()
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            if self.translator.load(QLocale(QgsApplication.locale()), "fluxscape", "_", str(TRANSLATIONS)):
+                QCoreApplication.installTranslator(self.translator)
             self.provider = FluxscapeProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.add_chains()
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -22,4 +31,5 @@ class FluxscapePlugin:
     def unload(self) -> None:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
+            QCoreApplication.removeTranslator(self.translator)
             self.provider = None

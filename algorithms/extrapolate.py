@@ -50,8 +50,8 @@ class Extrapolate(Algorithm):
             *p.numbers(
                 N2O_T="Regional total (t N2O-N/yr)",
                 N2O_T_SE="Its Monte Carlo standard error (t N2O-N/yr)",
-                N2O_T_P05="Its 5th percentile over draws of the constants (t N2O-N/yr)",
-                N2O_T_P95="Its 95th percentile over draws of the constants (t N2O-N/yr)",
+                N2O_T_PAR05="Its 5th percentile over draws of the constants (t N2O-N/yr)",
+                N2O_T_PAR95="Its 95th percentile over draws of the constants (t N2O-N/yr)",
                 NO_T="Regional total (t NO-N/yr)",
                 NO_T_SE="Its Monte Carlo standard error (t NO-N/yr)",
                 CO2E_T="The N2O as CO2 equivalents (t/yr)",
@@ -114,6 +114,6 @@ class Extrapolate(Algorithm):
         progress.info(regional.headline(total, settings.gwp))
         totals = {
             name.upper(): or_none(total[name])
-            for name in ("n2o_t", "n2o_t_se", "n2o_t_p05", "n2o_t_p95", "no_t", "no_t_se", "co2e_t")
+            for name in ("n2o_t", "n2o_t_se", "n2o_t_par05", "n2o_t_par95", "no_t", "no_t_se", "co2e_t")
         }
         return {**totals, "MEMBERS_RUN": result.members_run}

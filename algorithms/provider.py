@@ -7,11 +7,12 @@ import pkgutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .support.algorithm import ICON, Algorithm
+from .support.chains import chains
 
 
 def _algorithms() -> Iterator[type[Algorithm]]:
@@ -44,3 +45,11 @@ class FluxscapeProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()) is self:
+            self.add_chains()
+
+    def add_chains(self) -> None:
+        """They find their steps in the registry, so the provider must be in it first."""
+        for chain in chains():
+            self.addAlgorithm(chain)
+        self.algorithmsLoaded.emit()

@@ -9,13 +9,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsApplication
+
 from fluxscape import core
-from fluxscape.algorithms.provider import ALGORITHMS
 from fluxscape.core.inputs.columns import Column, TableSpec, declared
 from fluxscape.core.inputs.weather import YEAR_WEATHER, WeatherChange
 from fluxscape.core.models.registry import model_named
-from fluxscape.core.models.results import RESULTS
+from fluxscape.core.models.results import RESULTS, site_labels
 from fluxscape.core.upscaling.labels import RESULT_LABELS
+from fluxscape.scripts import headless
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 _TWINS = ("no_", "ch4_", "co2_")
@@ -40,7 +42,7 @@ def _codes(names: Iterable[str]) -> str:
 
 def _parameter(definition: Any) -> tuple[str, str, str]:
     if definition.type() == "enum":
-        default = _codes(definition.options()) + " (the first by default)"
+        default = f"{_codes(definition.options())} (the first{' two' * definition.allowMultiple()} by default)"
     elif definition.defaultValue() is not None:
         default = str(definition.defaultValue())
     else:
@@ -48,12 +50,29 @@ def _parameter(definition: Any) -> tuple[str, str, str]:
     return f"`{definition.name()}`", definition.description(), default
 
 
+def _algorithms() -> list[Any]:
+    listed = QgsApplication.processingRegistry().providerById("fluxscape").algorithms()
+    return sorted(listed, key=lambda each: (each.group(), each.displayName()))
+
+
+def names() -> dict[str, str]:
+    """What scripts and saved models may use, by algorithm and table."""
+    found = {f"table {spec.name}": [column.name for column in spec.columns] for spec in _specs()}
+    found["results"] = [*RESULT_LABELS, *site_labels(True), *site_labels(False)]
+    for algorithm in _algorithms():
+        parameters = algorithm.parameterDefinitions()
+        choices = [
+            f"{each.name()}={option}" for each in parameters if each.type() == "enum" for option in each.options()
+        ]
+        found[algorithm.id()] = [*(each.name() for each in (*parameters, *algorithm.outputDefinitions())), *choices]
+    return {owner: " ".join(sorted(set(own))) for owner, own in sorted(found.items())}
+
+
 def algorithms() -> str:
     parts = ["# Algorithms", _ORIGIN]
-    for kind in ALGORITHMS:
-        algorithm = kind()
-        algorithm.initAlgorithm()
-        parts += [f"## {kind.TITLE}: `fluxscape:{kind.ID}`", kind.HELP.replace("\n", "\n\n")]
+    for algorithm in _algorithms():
+        about = algorithm.helpContent()["ALG_DESC"] if algorithm.groupId() == "chains" else algorithm.HELP
+        parts += [f"## {algorithm.displayName()}: `{algorithm.id()}`", about.replace("\n", "\n\n")]
         parts.append(_table(("Parameter", "Meaning", "Default"), map(_parameter, algorithm.parameterDefinitions())))
         if results := [
             each for each in algorithm.outputDefinitions() if not algorithm.parameterDefinition(each.name())
@@ -121,5 +140,6 @@ def tables() -> str:
 
 
 if __name__ == "__main__":
+    headless.start()
     for page in (algorithms, tables):
         (DOCS / f"{page.__name__}.md").write_text(page(), encoding="utf-8")

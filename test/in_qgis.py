@@ -42,7 +42,8 @@ def process(algorithm, parameters, **more):
 def qgis_process(algorithm, **parameters):
     """The results of the real command, or its standard error if it fails."""
     command = ["bash", str(ROOT / "scripts" / "qgis_process.sh"), "--json", "run", algorithm, "--"]
-    done = subprocess.run(
-        command + [f"{k}={v}" for k, v in parameters.items()], capture_output=True, text=True, check=False
-    )
+    values = [
+        (name, each) for name, value in parameters.items() for each in (value if isinstance(value, list) else [value])
+    ]
+    done = subprocess.run(command + [f"{k}={v}" for k, v in values], capture_output=True, text=True, check=False)
     return done.stderr if done.returncode else json.loads(done.stdout)["results"]

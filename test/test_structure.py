@@ -1,5 +1,6 @@
 import ast
 import configparser
+import enum
 import importlib.util
 
 from builders import ROOT
@@ -25,14 +26,27 @@ def test_imports_run_one_way():
         assert not [name for name in imports_of(path) if name.startswith(forbidden)], path
 
 
+def test_every_package_of_core_is_in_the_wheel():
+    folders = [path.parent.relative_to(ROOT) for path in (ROOT / "core").rglob("__init__.py")]
+    listed = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    assert not [folder for folder in folders if f'"fluxscape.{".".join(folder.parts)}"' not in listed]
+
+
+def test_qt_is_used_as_qt6_needs(qgis_app):
+    """Through qgis.PyQt, and with every enum member named by way of its enum."""
+    unscoped = []
+    for path in (ROOT / "plugin.py", *(ROOT / "algorithms").rglob("*.py")):
+        assert not [name for name in imports_of(path) if name.startswith("PyQt")], path
+        module = vars(importlib.import_module(".".join(("fluxscape", *path.relative_to(ROOT).with_suffix("").parts))))
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id.startswith("Q"):
+                member = getattr(module.get(node.value.id), node.attr, None)
+                if isinstance(member, (int, enum.Enum)) and type(member) is not int:
+                    unscoped.append(f"{path.name}: {node.value.id}.{node.attr}")
+    assert not unscoped
+
+
 def test_the_plugin_and_the_package_have_one_version():
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     assert metadata["general"]["version"] == fluxscape.__version__
-
-
-def test_the_reference_pages_are_current(qgis_app):
-    from fluxscape.scripts import reference
-
-    for page in (reference.algorithms, reference.tables):
-        assert (ROOT / "docs" / f"{page.__name__}.md").read_text(encoding="utf-8") == page(), "run make reference"

@@ -19,6 +19,18 @@ ICON = str(Path(__file__).resolve().parents[2] / "resources" / "icons" / "fluxsc
 PREPARE, SITE, REGION = ("prepare", "1. Prepare"), ("site", "2. One site"), ("region", "3. A region")
 
 
+CHAINS = ("chains", "7. Whole chains")
+
+
+def with_text_tables_accepted(algorithm: Any, parameters: dict[str, Any]) -> dict[str, Any]:
+    """For QGIS's check, which rejects a text table unless it can open it itself."""
+    checked = dict(parameters)
+    for definition in algorithm.parameterDefinitions():
+        if definition.metadata().get("table") and named_text_file(parameters.get(definition.name())):
+            checked[definition.name()] = QgsVectorLayer("None", "table", "memory")
+    return checked
+
+
 class Algorithm(QgsProcessingAlgorithm):
     ID: ClassVar[str]
     TITLE: ClassVar[str]
@@ -62,12 +74,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(each)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        """Lets text tables through, which QGIS rejects unless it can open them itself."""
-        checked, stand_in = dict(parameters), QgsVectorLayer("None", "table", "memory")
-        for definition in self.parameterDefinitions():
-            if definition.metadata().get("table") and named_text_file(parameters.get(definition.name())):
-                checked[definition.name()] = stand_in
-        return super().checkParameterValues(checked, context)
+        return super().checkParameterValues(with_text_tables_accepted(self, parameters), context)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:

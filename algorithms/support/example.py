@@ -27,9 +27,9 @@ from ...core.example import history, history_tables, maps, tables
 from ...core.progress import Progress
 from ...core.reports.legends import sequential
 from ...core.values import Array
+from .files import publish, stage, write_layer
 from .geometry import MULTIPOLYGON, polygons_in
 from .layers import Layer
-from .outputs import publish, stage, write_layer
 from .rasters.grid import Grid, Window
 from .rasters.reading import CLASSES_TAG
 from .rasters.writing import Raster, RasterLook
@@ -143,7 +143,7 @@ def write_example(folder: Path, context: Any, progress: Progress) -> Path:
                 _write_history(grids, staged, context, progress)
             _write_project(staged)
             progress.check()
-            publish(staged, folder)
+            publish((staged, folder))
     except OSError as error:
         raise FluxscapeError(f"The example cannot be written: {error}.") from error
     return folder / _PROJECT

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +17,17 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsVectorFileWriter,
-    QgsVectorLayer,
 )
 
 from ...core.errors import FluxscapeError, InputError
 from ...core.progress import Progress
-from .layers import Layer, features_of, fields_of
+from .files import features_in_steps, publish, stage, write_layer
+from .layers import Layer, fields_of
 from .rasters.writing import Raster
 from .styles import Look, save_look, show_look_on_load
 
 _PROVIDER_PREFIX = re.compile(r"[A-Za-z_]{3,}:")
-_RUN_AS_FORMULAS = (".csv", ".tsv", ".ods")
-_STALE_COMPANIONS = {".shp": (".qix", ".sbn", ".sbx", ".prj"), ".csv": (".csvt",)}
 _GEOTIFF, _STYLED_BESIDE = (".tif", ".tiff"), (".shp", ".geojson", ".fgb", ".gml", ".tab")
-_ROWS_AT_ONCE = 10_000
 _RASTERS_FROM = 0.95  # of the progress bar
 
 
@@ -133,10 +128,9 @@ class Outputs:
                         results[name] = str(path)
                 self._progress.check()
                 results.update({name: self._write_sink(name) for name in self._layers if name not in results})
-                for written, path in staged:
-                    publish(written.parent, path.parent)
+                publish(*((written.parent, path.parent) for written, path in staged))
         except OSError as error:
-            raise FluxscapeError(f"An output cannot be written: {error}.") from error
+            raise FluxscapeError(f"An output cannot be written, so the earlier ones are kept: {error}.") from error
         for name, look in looks.items():
             self._announce(name, results[name], look)
         return results
@@ -153,7 +147,7 @@ class Outputs:
 
     def _write_sink(self, name: str) -> str:
         layer, look = self._layers[name]
-        features = list(_features(layer, False, self._progress))
+        features = list(features_in_steps(layer, False, self._progress))
         sink, destination = self._algorithm.parameterAsSink(
             self._parameters, name, self._context, fields_of(layer), layer.geometry_type, layer.crs
         )
@@ -176,55 +170,3 @@ class Outputs:
             self._context.addLayerToLoadOnCompletion(destination, details)
         if self._context.willLoadLayerOnCompletion(destination):
             show_look_on_load(self._context.layerToLoadOnCompletionDetails(destination), look)
-
-
-def stage(folder: Path, cleanup: ExitStack) -> Path:
-    """A hidden folder on the same disk, so that moving its files into place cannot fail halfway through one."""
-    folder.mkdir(parents=True, exist_ok=True)
-    return Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix=".fluxscape-", dir=folder)))
-
-
-def publish(staged: Path, folder: Path) -> None:
-    files = sorted(staged.iterdir())
-    for file in files:
-        stale = [file.stem + suffix for suffix in _STALE_COMPANIONS.get(file.suffix.lower(), ())]
-        os.replace(file, folder / file.name)
-        # An earlier file's index, journal, statistics or overviews would be applied to the new one.
-        stale += [file.name + ending for ending in ("-wal", "-shm", ".aux.xml", ".ovr", ".msk", ".vat.dbf")]
-        for name in set(stale) - {each.name for each in files}:
-            (folder / name).unlink(missing_ok=True)
-
-
-def _features(layer: Layer, guard_formulas: bool, progress: Progress) -> Iterator[Any]:
-    """Converted in parts, so that a long table can be cancelled."""
-    for start in range(0, len(layer.table), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        part = replace(layer, table=layer.table.iloc[rows], geometries=layer.geometries[rows])
-        for feature in features_of(part, guard_formulas):
-            progress.check()
-            yield feature
-
-
-def write_layer(layer: Layer, look: Look, path: Path, context: Any, progress: Progress) -> None:
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = QgsVectorFileWriter.driverForExtension(path.suffix), "UTF-8"
-    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
-    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
-    writer = QgsVectorFileWriter.create(
-        str(path), fields_of(layer), layer.geometry_type, layer.crs, context.transformContext(), options
-    )
-    try:
-        for feature in _features(layer, path.suffix.lower() in _RUN_AS_FORMULAS, progress):
-            if not writer.addFeature(feature):
-                break
-        if writer.hasError():
-            raise FluxscapeError(f"'{path.name}' cannot be written: {writer.errorMessage()}")
-    finally:
-        del writer  # closes it
-    written = QgsVectorLayer(str(path), path.stem, "ogr")
-    # Some drivers report a full disk only by what is missing afterwards.
-    if len(layer.table) and (not written.isValid() or 0 <= written.featureCount() < len(layer.table)):
-        raise FluxscapeError(f"'{path.name}' was not written whole. Is the disk full?")
-    if written.isSpatial() or path.suffix.lower() == ".gpkg":
-        look.apply(written)
-        save_look(written)

@@ -96,9 +96,5 @@ def add_map(
 
 
 def with_stamp(table: pd.DataFrame, result: Extrapolation, job: Job) -> pd.DataFrame:
-    settings = result.settings
-    scenario = {} if "scenario" in table else {"scenario": settings.scenario}
-    more = {**scenario, "heterogen": settings.heterogeneity, "gwp": settings.gwp, "seed": settings.seed}
-    if settings.draws:
-        more["posterior"] = settings.draws.name
+    more = {name: value for name, value in result.settings.stamp.items() if name not in table}
     return stamped(table, result.ensemble.model, job.record, more)

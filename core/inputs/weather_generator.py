@@ -40,19 +40,19 @@ def seasonal(dates: pd.DatetimeIndex, monthly: Sequence[float]) -> Array:
 
 def generate_weather(normals: Normals, first_year: int, years: int, seed: int) -> pd.DataFrame:
     """A weather table: a Markov chain of wet days with gamma amounts, scaled to the normal annual rain."""
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     dates = pd.date_range(f"{first_year}-01-01", f"{first_year + years - 1}-12-31")
     month = dates.month.to_numpy() - 1
     rain_days = np.asarray(normals.rain_days, float)[month]
     chances = (1 - WET_PERSISTENCE) * np.minimum(rain_days / dates.days_in_month.to_numpy(), 1.0)
     wet = np.zeros(len(dates), bool)
-    for day, draw in enumerate(random.random(len(dates))):
+    for day, draw in enumerate(generator.random(len(dates))):
         wet[day] = draw < chances[day] + WET_PERSISTENCE * wet[day - 1]
     wet_day_mm = np.asarray(normals.rain_mm)[month] / np.maximum(rain_days, 1e-9)
-    rain = wet * random.gamma(RAIN_SHAPE, wet_day_mm / RAIN_SHAPE)
+    rain = wet * generator.gamma(RAIN_SHAPE, wet_day_mm / RAIN_SHAPE)
     rain *= sum(normals.rain_mm) * years / max(rain.sum(), 1e-9)
 
-    temp = seasonal(dates, normals.temp_c) + persistent_noise(random, normals.daily_sd_c, len(dates))
+    temp = seasonal(dates, normals.temp_c) + persistent_noise(generator, normals.daily_sd_c, len(dates))
     half_range = normals.daily_range_c / 2 * (1 - CLOUD_NARROWING * (wet - wet.mean()))
     columns = {"rain_mm": rain, "tmin_c": temp - half_range, "tmax_c": temp + half_range}
     return pd.DataFrame({"date": dates.strftime("%Y-%m-%d"), **{k: v.round(1) for k, v in columns.items()}})

@@ -34,11 +34,11 @@ def _map(page: Page, result: Extrapolation, outlines: Outlines, values: pd.Serie
 
 
 def parameter_interval(total: pd.Series) -> str:
-    if math.isnan(total.get("n2o_t_psd", math.nan)):
+    if math.isnan(total.get("n2o_t_parsd", math.nan)):
         return ""
     return (
-        f" Parameter uncertainty: 90 % of the draws of the model's constants give {rounded(total['n2o_t_p05'])} to "
-        f"{rounded(total['n2o_t_p95'])} t N2O-N/yr."
+        f" Parameter uncertainty: 90 % of the draws of the model's constants give {rounded(total['n2o_t_par05'])} to "
+        f"{rounded(total['n2o_t_par95'])} t N2O-N/yr."
     )
 
 
@@ -116,7 +116,7 @@ def _totals(page: Page, summary: pd.DataFrame, result: Extrapolation) -> None:
                 f"{name}_t_yrsd": "Between weather years (sd, t)",
             }
             if result.settings.draws:
-                headers[f"{name}_t_psd"] = "Parameter uncertainty (sd, t)"
+                headers[f"{name}_t_parsd"] = "Parameter uncertainty (sd, t)"
             page.table(
                 summary[summary["area_ha"] > 0], {**headers, **({"co2e_t": "t CO2e/yr"} if name == "n2o" else {})}
             )

@@ -33,7 +33,7 @@ def scenario_report(comparison: Comparison, outlines: Outlines | None, record: R
         "n2o_t": f"Scenario ({unit})",
         "n2o_diff_t": f"Difference ({unit})",
         "n2o_dt_se": "Its standard error",
-        **({"n2o_dt_psd": "Its parameter uncertainty (sd)"} if base.settings.draws else {}),
+        **({"n2o_dt_parsd": "Its parameter uncertainty (sd)"} if base.settings.draws else {}),
         "co2e_dt": f"Difference (t CO2e/yr, {base.settings.gwp.upper()})",
     }
     totals = scenario_totals(summary)

@@ -45,6 +45,12 @@ class Settings:
             raise InputError(f"Precision must be from 0.05 to 100 %, not {self.precision_pct:g}.")
         warming_potential(self.gwp)
 
+    @property
+    def stamp(self) -> dict[str, object]:
+        """The columns that record these settings in a result."""
+        own = {"scenario": self.scenario, "heterogen": self.heterogeneity, "gwp": self.gwp, "seed": self.seed}
+        return {**own, "posterior": self.draws.name if self.draws else ""}
+
 
 @dataclass
 class ClassRun:

@@ -19,9 +19,9 @@ _PER_GAS = {
     "t_ci95": "Half the 95 % Monte Carlo interval of the total ({total})",
     "t_sd": "Spread among fields, summed over classes ({total})",
     "t_yrsd": "Standard deviation of the total between weather years ({total})",
-    "t_psd": "Parameter uncertainty of the total: standard deviation ({total})",
-    "t_p05": "Parameter uncertainty of the total: 5th percentile ({total})",
-    "t_p95": "Parameter uncertainty of the total: 95th percentile ({total})",
+    "t_parsd": "Parameter uncertainty of the total: standard deviation ({total})",
+    "t_par05": "Parameter uncertainty of the total: 5th percentile ({total})",
+    "t_par95": "Parameter uncertainty of the total: 95th percentile ({total})",
     "t_lump": "Lumped total ({total})",
     "base": "Expected flux in the base ({flux})",
     "diff": "Scenario minus base ({flux})",
@@ -29,7 +29,7 @@ _PER_GAS = {
     "base_t": "Total in the base ({total})",
     "diff_t": "Total difference ({total})",
     "dt_se": "Monte Carlo standard error of the total difference ({total})",
-    "dt_psd": "Parameter uncertainty of the total difference: standard deviation ({total})",
+    "dt_parsd": "Parameter uncertainty of the total difference: standard deviation ({total})",
 }
 _TIER1 = {
     "n2o_low": "Direct, lowest Tier 1 factors",

@@ -92,7 +92,7 @@ def difference_summary(comparison: Comparison) -> pd.DataFrame:
                 shifts = (
                     areas[at] * (scenario.runs[at][gas].draw_shifts - base.runs[at][gas].draw_shifts) for at in both
                 )
-                totals[f"{gas}_dt_psd"] = sd_of(sum(shifts, np.zeros(1)) / 1000 + totals[f"{gas}_diff_t"])
+                totals[f"{gas}_dt_parsd"] = sd_of(sum(shifts, np.zeros(1)) / 1000 + totals[f"{gas}_diff_t"])
             totals["co2e_dt"] = co2e_t(totals["n2o_diff_t"], base)
             row = {
                 "scenario": name,

@@ -122,9 +122,9 @@ def _totals(runs: Sequence[ClassRun], gas: str) -> dict[str, float]:
         "t_sd": math.sqrt(math.fsum(kilohectares**2 * [flux.variance for flux in fluxes])),  # Reiners et al. Eq. 4
         "t_ci95": half_width_95(fluxes, kilohectares),
         "t_yrsd": sd_of(by_year.to_numpy()),
-        "t_psd": sd_of(by_draw),
-        "t_p05": low,
-        "t_p95": high,
+        "t_parsd": sd_of(by_draw),
+        "t_par05": low,
+        "t_par95": high,
         "t_lump": lumped,
         "aggerr": aggregation_error_pct(lumped, total),
     }

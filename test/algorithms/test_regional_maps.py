@@ -44,7 +44,7 @@ def test_a_map_of_a_gas_that_the_model_lacks_is_refused(region):
 def test_a_posterior_moves_the_total_and_gives_its_interval(region, tmp_path):
     pd.DataFrame({"model": "tier1", "ef1_synthetic": [0.01, 0.02, 0.06]}).to_csv(tmp_path / "draws.csv", index=False)
     result = process("extrapolate", {**region, "POSTERIOR": str(tmp_path / "draws.csv"), "OUTPUT": TEMPORARY})
-    assert [result[name] for name in ("N2O_T_P05", "N2O_T", "N2O_T_P95")] == pytest.approx([0.11, 0.3, 0.56])
+    assert [result[name] for name in ("N2O_T_PAR05", "N2O_T", "N2O_T_PAR95")] == pytest.approx([0.11, 0.3, 0.56])
 
 
 @pytest.mark.parametrize("models", ["century,tier1", ["century", "tier1"]])

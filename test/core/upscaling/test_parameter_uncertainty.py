@@ -27,8 +27,8 @@ def test_it_does_not_average_away_over_classes(classes):
     result = run(many_classes(classes), draws=calibrated_draws(pd.DataFrame({FACTOR: FACTORS}), 200))
     total = tables.summary_table(result).iloc[-1]
     assert total["n2o_t"] == pytest.approx(100 * FACTORS.mean())
-    assert total["n2o_t_psd"] == pytest.approx(100 * FACTORS.std(ddof=1))
-    assert total[["n2o_t_p05", "n2o_t_p95"]].tolist() == pytest.approx(100 * np.quantile(FACTORS, [0.05, 0.95]))
+    assert total["n2o_t_parsd"] == pytest.approx(100 * FACTORS.std(ddof=1))
+    assert total[["n2o_t_par05", "n2o_t_par95"]].tolist() == pytest.approx(100 * np.quantile(FACTORS, [0.05, 0.95]))
     assert (total["n2o_t_se"], total["n2o_t_sd"]) == (0, 0)
     assert tables.unit_table(result)["n2o_par_sd"].to_numpy() == pytest.approx(100 * FACTORS.std(ddof=1))
 
@@ -46,18 +46,18 @@ def test_shipped_draws_surround_the_estimate_and_small_classes_follow_their_land
     total = tables.summary_table(
         run(region, model, draws=ConstantDraws(pd.DataFrame({"k": [1, 1, 2, 3]}), False))
     ).iloc[-1]
-    assert total[["n2o_t", "n2o_t_psd"]].tolist() == pytest.approx([1.495, 1.495])
+    assert total[["n2o_t", "n2o_t_parsd"]].tolist() == pytest.approx([1.495, 1.495])
 
 
 def test_without_draws_it_is_blank_rather_than_zero():
-    assert tables.summary_table(run(study()))[["n2o_t_psd", "n2o_t_p05"]].isna().all(axis=None)
+    assert tables.summary_table(run(study()))[["n2o_t_parsd", "n2o_t_par05"]].isna().all(axis=None)
 
 
 def test_a_difference_between_scenarios_shares_the_draws():
     region = study(management=[MAIZE, {**MAIZE, "fertilizer_n": 90, "scenario": "less"}])
     settings = Settings(draws=calibrated_draws(pd.DataFrame({FACTOR: FACTORS}), 200))
     total = difference_summary(compare(region, Tier1Model(), choose_engine("numpy", Quiet()), settings)).iloc[-1]
-    assert total["n2o_dt_psd"] == pytest.approx(10 * FACTORS.std(ddof=1))
+    assert total["n2o_dt_parsd"] == pytest.approx(10 * FACTORS.std(ddof=1))
 
 
 def test_the_three_gases_of_the_sg_model_add_up_as_co2_equivalents():
