@@ -34,6 +34,10 @@ DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
 
 def polygons_in(geometry: Any) -> Any:
     """The flat, straight-edged polygons of any geometry as one multipolygon, which may be empty."""
+    if geometry.wkbType() == QgsWkbTypes.Type.Polygon and not geometry.isEmpty():
+        geometry = QgsGeometry(geometry)
+        geometry.convertToMultiType()
+        return geometry
     if QgsWkbTypes.flatType(geometry.wkbType()) == QgsWkbTypes.Type.GeometryCollection:
         geometry = QgsGeometry(geometry)
         geometry.convertGeometryCollectionToSubclass(POLYGON)

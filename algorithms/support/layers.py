@@ -130,9 +130,9 @@ def features_of(layer: Layer, guard_formulas: bool = False) -> Iterator[Any]:
                 columns[at] = [_qt_value(value) for value in columns[at]]
             if guard_formulas:
                 columns[at] = [cells.as_spreadsheet_text(v) if isinstance(v, str) else v for v in columns[at]]
-    geometries = layer.geometries or None
+    geometries, blank = layer.geometries or None, QgsFeature(fields)
     for position, row in enumerate(zip(*columns)):
-        feature = QgsFeature(fields)
+        feature = QgsFeature(blank)
         feature.setAttributes(list(row))
         if geometries is not None:
             feature.setGeometry(geometries[position])

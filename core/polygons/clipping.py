@@ -30,9 +30,11 @@ class _Walk(NamedTuple):
     points: Array  # how many of the ring's own points come before that
 
 
-def _walk(shapes: Shapes, edges: Array, along: Array, pairs: Array) -> _Walk:
-    order, rings = np.lexsort((along, edges, pairs)), shapes.ring_of[edges]
-    is_first = (np.diff(pairs[order], prepend=-1) != 0) | (np.diff(rings[order], prepend=-1) != 0)
+def _walk(shapes: Shapes, edges: Array, along: Array, others: Array) -> _Walk:
+    """`others` is the other map's shape at each crossing."""
+    order, rings = np.argsort(along), shapes.ring_of[edges]
+    order = order[np.argsort((others * len(shapes.x) + edges)[order], kind="stable")]
+    is_first = (np.diff(others[order], prepend=-1) != 0) | (np.diff(rings[order], prepend=-1) != 0)
     is_last, following, wraps = np.roll(is_first, -1), np.empty_like(order), np.zeros(len(order), bool)
     following[order] = np.roll(order, -1)
     following[order[is_last]], wraps[order[is_last]] = order[is_first], True
@@ -105,7 +107,8 @@ def _cut_rings(
 ) -> tuple[Shapes, Array]:
     """The rings that crossings make, each owned by its pair, and the pairs whose crossings do not alternate."""
     along = [start / (start - end) for start, end in sides]
-    own, other = _walk(first, edges[0], along[0], pairs), _walk(second, edges[1], along[1], pairs)
+    own = _walk(first, edges[0], along[0], pairs % second.count)
+    other = _walk(second, edges[1], along[1], pairs // second.count)
     enters = sides[0][1] > 0
     tangled = pairs[(enters[own.following] == enters) | (enters[other.following] == enters)]
     order, ends = _cycles(np.where(enters, own.following, other.following).tolist(), np.isin(pairs, tangled).tolist())

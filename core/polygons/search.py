@@ -40,10 +40,13 @@ def _tree(boxes: Array, depth: int) -> list[Array]:
 
 
 def meeting_boxes(first: Array, second: Array, progress: Progress) -> tuple[Array, Array]:
-    """Every pair, by descending two packed R-trees together."""
+    """Every pair, by descending two packed R-trees together. Boxes that all but meet may be among them."""
     orders = _z_order(first), _z_order(second)
     if not all(map(len, orders)):
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
+    # Rounding keeps the order of any two numbers or makes them equal, so single precision loses no pair.
+    origin = np.tile(first[:2, orders[0][0]], 2)[:, None]
+    first, second = (first - origin).astype(np.float32), (second - origin).astype(np.float32)
     depth = int(np.log(max(map(len, orders))) / np.log(_FAN)) + 1
     own, other = np.zeros(1, np.int64), np.zeros(1, np.int64)
     for own_level, other_level in zip(
