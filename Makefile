@@ -7,7 +7,7 @@ OLDEST_PYTHON ?= python3.9
 NEWEST_PYTHON ?= python3
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: demo test test-debian13 test-oldest test-newest validate bench fit reference chains translations package install setup
+.PHONY: demo test test-debian13 test-oldest test-newest validate bench fit posterior reference chains translations package install setup
 
 demo: setup
 	rm -rf demo
@@ -33,14 +33,18 @@ test-newest:
 	bash scripts/test_core.sh newest $(NEWEST_PYTHON)
 
 validate: setup
-	PYTHONPATH=test $(PYTHON) test/validation/validate.py
+	PYTHONPATH=test $(PYTHON) test/validation/validate.py $(SECTIONS)
 
 bench: setup
-	PYTHONPATH=test $(PYTHON) test/benchmarks/bench.py
+	PYTHONPATH=test $(PYTHON) test/benchmarks/bench.py $(SECTIONS)
 
 fit: setup
 	$(PYTHON) test/validation/fit.py dndc
 	$(PYTHON) test/validation/fit.py century
+
+posterior: setup
+	$(PYTHON) test/validation/fit_posterior.py dndc
+	$(PYTHON) test/validation/fit_posterior.py century
 
 reference: setup
 	$(PYTHON) scripts/reference.py

@@ -39,11 +39,14 @@ def process(algorithm, parameters, **more):
     return processing.run(f"fluxscape:{algorithm}", parameters, **more)
 
 
+def command_line(algorithm, parameters):
+    """qgis_process takes a list as the same name several times."""
+    lists = {name: value if isinstance(value, list) else [value] for name, value in parameters.items()}
+    pairs = [f"{name}={each}" for name, values in lists.items() for each in values]
+    return ["bash", str(ROOT / "scripts" / "qgis_process.sh"), "--json", "run", algorithm, "--", *pairs]
+
+
 def qgis_process(algorithm, **parameters):
     """The results of the real command, or its standard error if it fails."""
-    command = ["bash", str(ROOT / "scripts" / "qgis_process.sh"), "--json", "run", algorithm, "--"]
-    values = [
-        (name, each) for name, value in parameters.items() for each in (value if isinstance(value, list) else [value])
-    ]
-    done = subprocess.run(command + [f"{k}={v}" for k, v in values], capture_output=True, text=True, check=False)
+    done = subprocess.run(command_line(algorithm, parameters), capture_output=True, text=True, check=False)
     return done.stderr if done.returncode else json.loads(done.stdout)["results"]

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from builders import ROOT
 from in_qgis import process, rows_of
 from osgeo import gdal, osr
 from qgis.core import QgsRasterLayer
@@ -71,13 +70,3 @@ def legend_of(path):
     """The labels that QGIS shows when the file is opened."""
     layer = QgsRasterLayer(str(path))
     return [label for label, _ in layer.renderer().legendSymbologyItems()]
-
-
-def command_line(algorithm, parameters):
-    """For qgis_process, which takes a list as the same name several times."""
-    pairs = [
-        f"{name}={each}"
-        for name, value in parameters.items()
-        for each in (value if isinstance(value, list) else [value])
-    ]
-    return ["bash", str(ROOT / "scripts" / "qgis_process.sh"), "run", f"fluxscape:{algorithm}", "--", *pairs]

@@ -52,8 +52,8 @@ def test_it_is_ready_for_the_toolbox(name):
 @pytest.mark.parametrize("name", [each.ID for each in ALGORITHMS if each.ID not in ("example", "managementoptions")])
 def test_a_table_of_nonsense_gets_a_message_and_leaves_nothing(name, tmp_path):
     (nonsense := tmp_path / "nonsense.csv").write_text("a,b\nx,y\n")
-    given = {}
-    for each in created(name).parameterDefinitions():
+    given, algorithm = {}, created(name)
+    for each in algorithm.parameterDefinitions():
         if each.isDestination():
             given[each.name()] = str(tmp_path / "out" / f"{each.name()}.{each.defaultFileExtension()}")
         elif not each.flags() & each.Flag.FlagOptional and each.defaultValue() is None:

@@ -1,15 +1,11 @@
 """100 million cells through qgis_process: cohorts, painting them, and a future map. The maps are generated."""
 
-import os
-import subprocess
-import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from builders import LOAM, weather
-from in_rasters import command_line
+from measuring import usage_of_algorithm
 from osgeo import gdal, ogr, osr
 from scipy.spatial import Voronoi
 
@@ -86,15 +82,8 @@ def _maps(folder):
 
 
 def _measured(algorithm, **parameters):
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        child = subprocess.Popen(command_line(algorithm, parameters), stdout=log, stderr=log)
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            log.seek(0)
-            raise SystemExit(log.read())
-    cpu = usage.ru_utime + usage.ru_stime
-    return f"{time.perf_counter() - start:.0f} s ({cpu:.0f} s of CPU), {usage.ru_maxrss * 1024 / 1e6:.0f} MB"
+    used = usage_of_algorithm(algorithm, **parameters)
+    return f"{used.seconds:.0f} s ({used.cpu_seconds:.0f} s of CPU), {used.megabytes:.0f} MB"
 
 
 def rows(scratch: Path):

@@ -116,8 +116,8 @@ class FieldModel:
         ratios = draws[0][2:11] / draws[0][0]
         return blocks(
             "### Pasture after clearing",
-            f"Measured pastures of 2 to 10 years emit 5 to 8 times as much as forest. Ours go from {ratios[0]:.1f} "
-            f"times in year 2 to {ratios[-1]:.1f} times in year 10, so the pulse is too small and fades too soon.",
+            f"Measured pastures of 2 to 10 years emit 5 to 8 times as much as forest. Ours reach {ratios.max():.1f} "
+            f"times in year {2 + ratios.argmax()} and are at {ratios[-1]:.1f} times in year 10: too small a pulse.",
             picture(figure, f"{self.model.name}-pasture-age", "N2O against pasture age"),
         )
 
@@ -179,7 +179,7 @@ class FieldModel:
             ),
             "That paper gives La Selva a soil of pH 3.6 and 75 % clay, which was not fitted. On it we get "
             f"{self.run([sites.ACID_LA_SELVA])['n2o'].item():.1f} kg N2O-N/ha/yr against a measured 5.8 (16.0 g a "
-            "day), so the model is too low on very acid soil.",
+            "day).",
         )
 
     def kingaroy(self):
@@ -220,10 +220,9 @@ class FieldModel:
         self.target("Halving the internal step moves N2O by under 5 %", [f"at most {moved:.1f} %"], [moved < 5])
         return blocks(
             "### Response to rain and drainage",
-            "No measurements stand beside these; all are kg N2O-N/ha/yr. Fertilised land responds strongly. "
-            "Unfertilised land can lose only the nitrogen it gains, so in a climate this wet its long-term flux "
-            "changes little, and pasture emits slightly more with less rain because less of its nitrate leaches or "
-            "goes on to N2.",
+            "No measurements stand beside these; all are kg N2O-N/ha/yr. Unfertilised land can lose only the nitrogen "
+            "it gains, so in a climate this wet its long-term flux changes little with the rain, and can even rise as "
+            "less of its nitrate leaches or goes on to N2.",
             table(
                 ("Site", "40 % less rain", "As described", *(f"`{name}`" for name in classes)),
                 zip([s.name for s in places], drier, base, *drained),

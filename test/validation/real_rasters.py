@@ -1,21 +1,19 @@
 """The raster chain on real maps, through qgis_process. The soils, management and weather are stand-ins."""
 
-import subprocess
-
 import coweeta
 import numpy as np
 import pandas as pd
 from builders import LOAM, SHARED, weather
-from in_rasters import cells_of, command_line, raster, table_file
+from in_qgis import qgis_process
+from in_rasters import cells_of, raster, table_file
 from markdown import blocks, table, verdict
 
 PLUM_FOREST_CELLS = {1985: 49_013, 1991: 47_031, 1999: 45_377}
 
 
 def _run(algorithm, **parameters):
-    done = subprocess.run(command_line(algorithm, parameters), capture_output=True, text=True, check=False)
-    if done.returncode:
-        raise SystemExit(done.stderr)
+    if isinstance(results := qgis_process(f"fluxscape:{algorithm}", **parameters), str):
+        raise SystemExit(results)
 
 
 def _tables(folder, soils, land_uses):

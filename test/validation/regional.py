@@ -110,13 +110,13 @@ def atlantic_zone(model, engine):
         "partly assumed.",
         table(("Table 6.4, kg N2O-N/ha/yr (sd)", "Soil", "Thesis", "Ours"), rows),
         "On the poorly drained soil (FPD) the thesis's model gave low fluxes, which its author distrusted; ours "
-        "gives the highest. Our fertilised pastures emit more on every soil because they receive up to 220 kg N and "
-        "follow the measured 23 kg at 300 kg N, and the infertile soil (IWD) differs from the fertile one only in "
-        "its measured properties.",
+        "mostly gives the highest. Our infertile soil (IWD) differs from the fertile one only in its measured "
+        "properties, so added nitrogen emits about as much there, whereas the thesis's model emits little. Our varied "
+        "banana follows the fertiliser that closes its nitrogen balance, which is often far above 360 kg N.",
         table(("Aggregation error, %", "Classes, thesis", "Classes, ours", "Region, thesis", "Region, ours"), errors),
-        "In both models the soil's variation causes more error than the management's, and mean inputs overestimate "
-        "the flux. Part of our error arises because the thesis's bounds truncate its distributions and so move their "
-        "means.",
+        "In both models a mean soil overestimates the flux and mean management underestimates it. In the thesis the "
+        "soil's error dominates; ours are of a size and cancel over the region, though not in a class. Part of our "
+        "error arises because the thesis's bounds truncate its distributions and so move their means.",
         table(("Gg N2O-N/yr (sd)", "Thesis", "Ours", "Change from pasture", "Change from banana"), scenarios),
         f"ACT is lowest: {verdict(totals['n2o_t'].idxmin() == 'ACT')}. Ours is higher throughout, mostly from banana "
         "on poorly drained soil, and in ALT-II from fertilised pasture there. Our alternative bananas receive more "
@@ -200,8 +200,9 @@ def polish_catchment(model, engine, scratch):
             ("Precision", "Members with `PRECISION`", "With equal `SAMPLES`", "Times fewer", "Five times fewer"), rows
         ),
         "Every class gets at least two members, so that each polygon has an error of its own. At 1 % that floor is "
-        "nearly all the work, and equal allocation needs only three per class. Lumped runs, the same in both, are "
-        "not counted.",
+        "nearly all of them, and equal allocation needs only three per class. Five times fewer would leave most "
+        "classes without a member, and save little time: the lumped runs, the same in both and not counted here, "
+        "already cost more than the floor.",
         table(
             ("Share of the flux, %", "Classes", "% of classes", "Hectares", "% of the area"),
             concentration.itertuples(index=False),

@@ -39,10 +39,9 @@ def thesis_ranking(model, engine):
         "Ranks of the standardised regression coefficient over the thesis's ranges, from 1,024 samples, with Sobol's "
         "total effect in brackets. The thesis ranks banana below and between the plants; ours is the whole field.",
         table(("Input", *headers), zip([*(f"`{name}`" for name in PLANT_RANGES), "R2"], *columns)),
-        "The rankings differ. The thesis ran one year from the sampled state, whereas ours starts from the steady "
-        "state of the sampled soil, where the size of the carbon pools matters less. Its clay and bulk density acted "
-        "although it sampled the water retention too; in our model they act mainly through that retention, so field "
-        "capacity takes their place. Our response to pH has a peak, which a regression misses and the total effect "
+        "Clay, bulk density, SOC and the passive share lead in both, and conductivity and wilting point trail. Field "
+        "capacity matters far more in ours, because it sets the air space, and the initial water far less, because "
+        "the first rain erases it. Our response to pH has a peak, which a regression misses and the total effect "
         "shows.",
     )
 
@@ -60,8 +59,8 @@ def kiese_indices(model, engine):
         "### Indices beside Kiese et al. (2005)",
         table(("Input", *(place.name for place in places)), rows),
         "The paper finds pH, SOC, clay, temperature, rain and leaf C:N important, and biomass, fixation and light "
-        "minor. Fixation matters more here, because at steady state a forest can lose only the nitrogen it gains, "
-        "and leaf C:N less.",
+        "minor. We agree on pH, temperature and, less strongly, rain, clay and SOC. Growth, light and fixation matter "
+        "more here, because at steady state they set the carbon and nitrogen that a forest cycles, and leaf C:N less.",
     )
 
 
@@ -91,5 +90,6 @@ def summary_models(model, engine):
         "and dung, `Y` the attainable yield and `I_N` fertiliser and urine, all in kg/ha/yr. Our R2 is "
         "cross-validated.",
         table(("kg/ha/yr", "", "Equation", "R2"), rows),
-        "The thesis's fluxes follow the carbon supply; ours follow the inorganic nitrogen.",
+        "The thesis's predictors explain most of our variance too, with a steeper slope for N2O and a flatter one for "
+        "NO; the inorganic nitrogen adds to both. Its equations also cover natural and grass-legume pasture.",
     )

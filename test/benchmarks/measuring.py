@@ -1,0 +1,91 @@
+"""What the benchmarks share: timing a command, and the baseline that their ratios refer to."""
+
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from builders import LOAM, study
+from in_qgis import command_line
+
+from fluxscape.core.engine.numba_engine import NumbaEngine
+from fluxscape.core.engine.numpy_engine import NumpyEngine
+from fluxscape.core.inputs.fields import Place, as_table, fields, mean_management, mean_soil
+from fluxscape.core.models.dndc.model import DndcModel
+from fluxscape.core.models.interface import Members
+from fluxscape.core.progress import Quiet
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    printed: str
+
+
+def usage_of(command):
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        child = subprocess.Popen(command, stdout=log, stderr=log)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        log.seek(0)
+        if status:
+            raise SystemExit(log.read())
+        return Usage(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, log.read())
+
+
+def usage_of_algorithm(algorithm, **parameters):
+    return usage_of(command_line(f"fluxscape:{algorithm}", parameters))
+
+
+def varied_fields(system, count):
+    """Members that differ in soil and fertiliser."""
+    region, generator = study(management=[{"land_use": "maize", "system": system}]), np.random.default_rng(0)
+    place = Place(region.soils[LOAM["soil"]], "", region.weather.station(""), 50.0)
+    options = region.management.options("maize", "loam")
+    ranges = {"clay_pct": (5, 50), "soc_pct": (1, 5), "ph": (5, 7), "bulk_density": (1, 1.5), "fertilizer_n": (0, 200)}
+    values = {name: generator.uniform(*ends, count) for name, ends in ranges.items()}
+    means = {**mean_soil(place.soil), **mean_management(options, place)}
+    columns = fields(place, options[0], {**means, **values}, np.resize(place.weather.years, count))
+    return Members(as_table([columns]), {"": place.weather})
+
+
+def year_seconds(model, members, engine, clock=time.process_time):
+    """Of one simulated year with all its fluxes; the fastest of three."""
+    batch = model.fields(members, NumbaEngine(Quiet()))
+    (state, site), batch.stepper, taken = batch.at_start_of_year(), engine, []
+    for _ in range(3):
+        start = clock()
+        batch.advance(state, site, np.arange(len(members.inputs)), batch.years.reported)
+        taken.append(clock() - start)
+    return min(taken)
+
+
+class Counting(NumbaEngine):
+    """Adds up the work that it is given."""
+
+    operations = site_years = 0
+
+    def execute(self, job):
+        self.operations += len(job.program.instructions) * job.days * job.state.shape[1]
+        self.site_years += job.days * job.state.shape[1] / 365
+        super().execute(job)
+
+
+class _PlainPython(NumpyEngine):
+    def execute(self, job):
+        self.operations = len(job.program.instructions) * job.days
+        self._on_floats(job, 0)
+
+
+@cache
+def baseline(system="maize"):
+    """One member at a time on Python's floats: site-years, and operations, per CPU-second."""
+    engine = _PlainPython(Quiet())
+    seconds = year_seconds(DndcModel(), varied_fields(system, 1), engine)
+    return 1 / seconds, engine.operations / seconds
