@@ -1,0 +1,49 @@
+"""The manual's commands run as printed."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from builders import ROOT
+
+
+def blocks(page, language):
+    return "".join(re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S))
+
+
+def test_the_tutorial(tmp_path):
+    script = f'qgis_process() {{ bash "$SCRIPT" "$@"; }}\n{blocks("tutorial.md", "sh")}'
+    environment = {**os.environ, "SCRIPT": str(ROOT / "scripts" / "qgis_process.sh")}
+    done = subprocess.run(["/bin/bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert not done.returncode, done.stderr
+    total = pd.read_csv(tmp_path / "totals.csv").iloc[-1]
+    assert total["area_ha"] + total["masked_ha"] == pytest.approx(281_347, rel=0.001)
+    assert total["n2o_t_par05"] < total["n2o_t"] < total["n2o_t_par95"]
+    assert pd.read_csv(tmp_path / "differences.csv").iloc[-1]["n2o_diff_t"] < 0
+    assert "Illustrative" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (tmp_path / "tier1.gpkg").exists()
+
+
+def test_the_python_page(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", blocks("python.md", "python")], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert not done.returncode, done.stderr
+    assert "total" in done.stdout
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / file if file else page
+            headings = (
+                re.findall("^#+ (.*)", target.read_text(encoding="utf-8"), re.M) if anchor and target.exists() else []
+            )
+            anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            if not target.exists() or (anchor and anchor not in anchors):
+                broken.append((page.name, file, anchor))
+    assert not broken
