@@ -7,7 +7,7 @@ OLDEST_PYTHON ?= python3.9
 NEWEST_PYTHON ?= python3
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: demo test test-debian13 test-oldest test-newest validate bench fit posterior reference chains translations package install setup
+.PHONY: demo desktop test test-debian13 test-oldest test-newest validate bench fit posterior reference chains translations package install setup
 
 demo: setup
 	rm -rf demo
@@ -25,6 +25,9 @@ test: setup
 
 test-debian13:
 	bash scripts/test_debian13.sh TESTS="$(TESTS)"
+
+desktop: setup
+	bash test/desktop/run.sh
 
 test-oldest:
 	bash scripts/test_core.sh oldest $(OLDEST_PYTHON)

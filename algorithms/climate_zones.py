@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import MAPS, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class ClimateZones(Algorithm):
-    ID, TITLE, GROUP = "climatezones", "Climate zones around stations", PREPARE
+    ID, TITLE, GROUP = "climatezones", "Climate zones around stations", MAPS
     HELP = (
         "Divides the land among weather stations, and gives each zone its 'station' and its area in hectares. Give "
         "the zones to 'Overlay maps into land units' as its stations.\n"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import MAPS, Algorithm
 from .support.rasters import parameters as r
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Cohorts(Algorithm):
-    ID, TITLE, GROUP = "cohorts", "Combine rasters into cohorts", PREPARE
+    ID, TITLE, GROUP = "cohorts", "Combine rasters into cohorts", MAPS
     HELP = (
         "Combines a land-use raster with a soil map and further factors, raster or polygons in any CRS and resolution. "
         "Cells that agree on all of them form a cohort. The table gives each cohort's cells and its hectares on the "

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputFile, QgsProcessingParameterFolderDestination
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import START, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class Example(Algorithm):
-    ID, TITLE, GROUP = "example", "Write the example region", PREPARE
+    ID, TITLE, GROUP = "example", "Write the example region", START
     HELP = (
         "Writes the maps and tables of Costa Rica's Northern Atlantic Zone, with a QGIS project that holds them. Run "
         "'Overlay maps into land units' and 'Extrapolate fluxes to a region' on them, or compare the scenarios ACT, "

@@ -64,6 +64,7 @@ class Extrapolate(Algorithm):
         from ..core.models.gases import ALL_GASES
         from ..core.models.tier1 import Tier1Model
         from ..core.reports import regional
+        from ..core.reports.headline import headline
         from ..core.upscaling import tables
         from ..core.upscaling.extrapolation import extrapolate, with_model
         from ..core.upscaling.labels import RESULT_LABELS
@@ -111,7 +112,7 @@ class Extrapolate(Algorithm):
             )
 
         total = summary.iloc[-1]
-        progress.info(regional.headline(total, settings.gwp))
+        progress.info(headline(total, settings.gwp))
         totals = {
             name.upper(): or_none(total[name])
             for name in ("n2o_t", "n2o_t_se", "n2o_t_par05", "n2o_t_par95", "no_t", "no_t_se", "co2e_t")

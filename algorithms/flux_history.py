@@ -37,7 +37,7 @@ class FluxHistory(Algorithm):
         from ..core.inputs.soils import CORRELATIONS, SOILS
         from ..core.inputs.weather import WEATHER
         from ..core.reports.flux_history import history_report
-        from ..core.reports.regional import headline
+        from ..core.reports.headline import headline
         from ..core.upscaling.extrapolation import extrapolate
         from ..core.upscaling.flux_history import HISTORY_LABELS, date_totals, dates_of, history_table
         from ..core.upscaling.study import read_study

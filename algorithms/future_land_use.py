@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessing
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import MAPS, Algorithm
 from .support.rasters import parameters as r
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class FutureLandUse(Algorithm):
-    ID, TITLE, GROUP = "futurelanduse", "Make a future land-use raster", PREPARE
+    ID, TITLE, GROUP = "futurelanduse", "Make a future land-use raster", MAPS
     HELP = (
         "Applies a table of rules to a land-use raster. Each converts a share of one land use to another, where its "
         "conditions on soil, zone and elevation hold: at random, or starting with the lowest or highest values of a "

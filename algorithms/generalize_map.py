@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from .support import asking
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import MAPS, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class GeneralizeMap(Algorithm):
-    ID, TITLE, GROUP = "generalizemap", "Generalise a map", PREPARE
+    ID, TITLE, GROUP = "generalizemap", "Generalise a map", MAPS
     HELP = (
         "Regroups the classes of a polygon map by a lookup table with the columns 'code' and 'group'. The new class "
         "is in the field 'code'.\n"

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import WEATHER, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class GenerateWeather(Algorithm):
-    ID, TITLE, GROUP = "generateweather", "Generate daily weather from monthly normals", PREPARE
+    ID, TITLE, GROUP = "generateweather", "Generate daily weather from monthly normals", WEATHER
     HELP = (
         "Writes a daily weather table, with wet and dry spells and storms, from each station's monthly rain (mm), rain "
         "days and minimum and maximum temperatures (C). Over the years generated, every month has those means and "

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .support import asking
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import WEATHER, Algorithm
 from .support.asking import AUTO
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _RADIATION_UNITS = (AUTO, "mj_m2", "kj_m2", "j_cm2", "j_m2", "kwh_m2", "wh_m2", 
 
 
 class ImportWeather(Algorithm):
-    ID, TITLE, GROUP = "importweather", "Import weather", PREPARE
+    ID, TITLE, GROUP = "importweather", "Import weather", WEATHER
     HELP = (
         "Reads daily weather from DNDC, DayCent, DSSAT, APSIM, CABO, NASA POWER and GHCN-Daily files, and from "
         "ordinary CSV or xlsx tables: one file, or a folder of stations and years. The result is the weather table, "

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import MAPS, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class LandUnits(Algorithm):
-    ID, TITLE, GROUP = "landunits", "Overlay maps into land units", PREPARE
+    ID, TITLE, GROUP = "landunits", "Overlay maps into land units", MAPS
     HELP = (
         "Overlays a soil map and a land-use map, in any CRSs, and gives each piece its area on the WGS 84 ellipsoid "
         "in hectares, its latitude and the station nearest to its centroid. The result is in the soil map's CRS.\n"

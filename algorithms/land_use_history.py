@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import MAPS, Algorithm
 from .support.rasters import parameters as r
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class LandUseHistory(Algorithm):
-    ID, TITLE, GROUP = "landusehistory", "Combine dated rasters into a land-use history", PREPARE
+    ID, TITLE, GROUP = "landusehistory", "Combine dated rasters into a land-use history", MAPS
     HELP = (
         "Makes cohorts for each of two or more dated land-use rasters, with the years since forest was cleared. Land "
         "that is forest in 1979 and pasture in 1992 is then 1 to 13 years old. The table goes to 'Fluxes through a "

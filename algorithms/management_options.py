@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from ..core import choices
 from ..core.errors import InputError
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import FIELDS, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class ManagementOptions(Algorithm):
-    ID, TITLE, GROUP = "managementoptions", "Generate management options", PREPARE
+    ID, TITLE, GROUP = "managementoptions", "Generate management options", FIELDS
     HELP = (
         "Writes a management table for tropical pasture or banana, with a row for each stocking rate and yield. "
         "Blank ranges take those of Plant (1999). A yield is dry matter above ground, or of the fruit for banana.\n"

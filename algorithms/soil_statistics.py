@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .support import asking
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import FIELDS, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
@@ -32,7 +32,7 @@ _UNITS = {
 
 
 class SoilStatistics(Algorithm):
-    ID, TITLE, GROUP = "soilstatistics", "Soil statistics from profiles", PREPARE
+    ID, TITLE, GROUP = "soilstatistics", "Soil statistics from profiles", FIELDS
     HELP = (
         "Averages each profile's clay (%), sand (%), bulk density (g/cm3), organic carbon (%) and pH over the topsoil, "
         "weighted by thickness. Then it gives each class's means, standard deviations, bounds, distributions and "

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import FIELDS, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class StarterTables(Algorithm):
-    ID, TITLE, GROUP = "startertables", "Starter tables for land units", PREPARE
+    ID, TITLE, GROUP = "startertables", "Starter tables for land units", FIELDS
     HELP = (
         "Writes a soils table and a management table with a row for each code of the land units, largest area (ha) "
         "first. Fill in each soil's clay, bulk density, organic carbon and pH, or mask it, and choose each land "

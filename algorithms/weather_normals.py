@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .support import parameters as p
-from .support.algorithm import PREPARE, Algorithm
+from .support.algorithm import WEATHER, Algorithm
 
 if TYPE_CHECKING:
     from .support.job import Job
 
 
 class WeatherNormals(Algorithm):
-    ID, TITLE, GROUP = "weathernormals", "Derive monthly normals from daily weather", PREPARE
+    ID, TITLE, GROUP = "weathernormals", "Derive monthly normals from daily weather", WEATHER
     HELP = (
         "Gives each station's monthly rain (mm), rain days and temperatures (C), their standard deviations between "
         "years, and the strength of its spells and storms: the table that 'Generate daily weather from monthly "

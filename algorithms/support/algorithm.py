@@ -16,9 +16,13 @@ if TYPE_CHECKING:
     from .job import Job
 
 ICON = str(Path(__file__).resolve().parents[2] / "resources" / "icons" / "fluxscape.svg")
-PREPARE, SITE, REGION = ("prepare", "1. Prepare"), ("site", "2. One site"), ("region", "3. A region")
-
-
+# The groups, numbered because the Toolbox sorts them by name.
+START = ("start", "1. Start here")
+WEATHER = ("weather", "2. Weather")
+MAPS = ("maps", "3. Maps and land units")
+FIELDS = ("fields", "4. Soils and management")
+SITE = ("site", "5. One site")
+REGION = ("region", "6. A region")
 CHAINS = ("chains", "7. Whole chains")
 
 

@@ -56,10 +56,11 @@ def chosen_crs(job: Job, name: str) -> Any:
 
 
 def chosen_fields(job: Job, name: str) -> list[str]:
-    names = job.algorithm.parameterAsFields(job.parameters, name, job.context) if job.given(name) else []
+    read = getattr(job.algorithm, "parameterAsStrings", None) or job.algorithm.parameterAsFields  # before QGIS 3.32
+    names = read(job.parameters, name, job.context) if job.given(name) else []
     return [part.strip() for each in names for part in each.split(",") if part.strip()]
 
 
 def protect(job: Job, inputs: Iterable[str]) -> None:
     """Refuses outputs that would overwrite inputs other than layers."""
-    job.outputs._check_destinations(inputs)
+    job.outputs.check_destinations(inputs)

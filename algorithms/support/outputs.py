@@ -39,7 +39,7 @@ class Outputs:
         self._layers: dict[str, tuple[Layer, Look]] = {}
         self._pages: dict[str, str] = {}
         self._rasters: dict[str, Raster] = {}
-        self._check_destinations([*inputs, *self._map_sources()])
+        self.check_destinations([*inputs, *self._map_sources()])
 
     def _map_sources(self) -> list[str]:
         """Of the inputs that may be rasters."""
@@ -70,7 +70,7 @@ class Outputs:
             return path.with_suffix(_GEOTIFF[0])
         return path
 
-    def _check_destinations(self, inputs: Iterable[str]) -> None:
+    def check_destinations(self, inputs: Iterable[str]) -> None:
         """Before the work starts, so that none of it is wasted."""
         used = {
             Path(source.split("|")[0]).resolve(): "an input"

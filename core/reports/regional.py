@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..models.gases import GASES, GROSS_FLUX, N2O_PER_N, warming_potential
+from ..models.gases import GASES, GROSS_FLUX
 from ..upscaling import tables
 from ..upscaling.components import by_polygon
 from ..upscaling.extrapolation import ClassRun, Extrapolation
 from . import legends
 from .figures import COLOURS, bars, new_figure, plain
+from .headline import headline
 from .maps import Outlines, draw_map
-from .page import Page, rounded
+from .page import Page
 from .record import RunRecord
 
 _CLASSES_DRAWN, _USES_DRAWN = 25, 30
@@ -31,38 +32,6 @@ def _map(page: Page, result: Extrapolation, outlines: Outlines, values: pd.Serie
         legends.diverging(drawn, unit) if diverging else legends.sequential(drawn, units["area_ha"].to_numpy(), unit)
     )
     page.figure(draw_map(outlines, drawn, legend), caption)
-
-
-def parameter_interval(total: pd.Series) -> str:
-    if math.isnan(total.get("n2o_t_parsd", math.nan)):
-        return ""
-    return (
-        f" Parameter uncertainty: 90 % of the draws of the model's constants give {rounded(total['n2o_t_par05'])} to "
-        f"{rounded(total['n2o_t_par95'])} t N2O-N/yr."
-    )
-
-
-def carbon_headline(total: pd.Series) -> str:
-    if math.isnan(total.get("all_co2e_t", math.nan)):
-        return ""
-    return (
-        f" CH4: {rounded(total['ch4_t'])} t CH4-C/yr, where negative is uptake. CO2: {rounded(total['co2_t'])} "
-        f"t CO2-C/yr. The three gases together: {rounded(total['all_co2e_t'])} t CO2 equivalents. {GROSS_FLUX}"
-    )
-
-
-def headline(total: pd.Series, gwp: str) -> str:
-    if math.isnan(total["n2o_t"]):
-        return f"All {total['masked_ha']:,.1f} ha are masked, so there is no estimate."
-    return (
-        f"Regional total: {rounded(total['n2o_t'], 4)} t N2O-N/yr "
-        f"(Monte Carlo standard error {rounded(total['n2o_t_se'], 2)}) "
-        f"on {total['area_ha']:,.1f} ha, or {rounded(total['n2o_mean'])} kg N2O-N/ha/yr; "
-        f"{total['masked_ha']:,.1f} ha are masked. "
-        f"That is {rounded(total['n2o_t'] * N2O_PER_N, 4)} t N2O, or {rounded(total['co2e_t'], 4)} t CO2 equivalents "
-        f"at the {gwp.upper()} warming potential of {warming_potential(gwp):g}."
-        f"{parameter_interval(total)}{carbon_headline(total)}"
-    )
 
 
 def regional_report(result: Extrapolation, tier1: Extrapolation, outlines: Outlines | None, record: RunRecord) -> str:

@@ -56,6 +56,7 @@ def test_the_toolbox_and_a_model_load_the_layer_styled(region, tmp_path, monkeyp
     import processing
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("processing.gui.Postprocessing.iface", None, raising=False)  # pytest-qgis's has no layer tree
     project = QgsProject.instance()
     project.removeAllMapLayers()
     region["LAND_UNITS"] = project.addMapLayer(region["LAND_UNITS"]).id()
