@@ -21,6 +21,7 @@ from .sampler import Effort, Sampler
 from .summary import fit_table, summary_table, warn_of_doubts
 
 _VALUES_AT_ONCE = 16_000  # keeps NumPy's working arrays in the processor's cache
+_MOST_OBSERVATIONS = 20_000  # every draw's prediction of each is held
 _NEGLIGIBLE_FLUX = 0.1  # of the mean size of the observations
 
 
@@ -130,6 +131,8 @@ def _left_out(
 def calibrate(problem: Problem, settings: Settings, progress: Progress) -> Calibration:
     observed, random = problem.observed, np.random.default_rng(settings.seed)
     sites, prior = problem.observations["site"].nunique(), _prior(problem, settings, observed)
+    if len(observed) > _MOST_OBSERVATIONS:
+        raise InputError(f"There are {len(observed):,} observations; the limit is {_MOST_OBSERVATIONS:,}. Use means.")
     if settings.leave_out and sites < 2:
         raise InputError("Leaving a site out needs at least two values in column 'site' of table 'observations'.")
     constants = [each for each in prior.free if each.name not in ERROR_PARAMETERS]

@@ -40,7 +40,9 @@ def read_priors(raw: pd.DataFrame, known: Mapping[str, Column], progress: Progre
             raise row_error(PRIORS, row, "parameter", f"'{written}' is not one of {listed(known)}")
         if column.name in factors:
             raise row_error(PRIORS, row, "parameter", f"'{written}' has a row already")
-        if not low <= high:
+        if np.isnan([low, high]).any():
+            raise row_error(PRIORS, row, "min" if np.isnan(low) else "max", "is blank")
+        if low > high:
             raise row_error(PRIORS, row, "min", f"{low:g} to {high:g} is not a rising range for '{written}'")
         if low < column.low or high > column.high:
             raise row_error(PRIORS, row, "min", f"'{written}' must stay within {column.low:g} to {column.high:g}")

@@ -16,6 +16,7 @@ from ...values import Array
 from .priors import Prior, Values
 
 _FEWEST_OBSERVATIONS = 2
+_SUMS = ("total", "sum", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def averaged(problem: Problem, days: int) -> Problem:
 
 
 def complete_rows(table: pd.DataFrame, needed: list[str], progress: Progress) -> pd.DataFrame:
+    if table["site"].iloc[-1].lower() in _SUMS and (table["site"] == table["site"].iloc[-1]).sum() == 1:
+        raise InputError(f"Table 'observations' ends with a row '{table['site'].iloc[-1]}', which is no observation.")
     complete, lacking = table.dropna(subset=needed), [name for name in needed if table[name].hasnans]
     if len(complete) < _FEWEST_OBSERVATIONS:
         raise InputError(

@@ -141,6 +141,7 @@ def test_errors_that_persist_are_told_from_errors_that_alternate():
         ({"year": [2003, 1999]}, {}, "row 2, column 'year': the weather is complete only for '2003', '2004'"),
         ({"date": ["2003-05-05", ""]}, {}, "row 2, column 'date': is blank"),
         ({"flux": [1, None]}, {}, "at least 2 rows"),
+        ({"site": ["a", "Total"]}, {}, "ends with a row 'Total'"),
         ({"land_use": "rice"}, {}, "there is no 'rice'"),
         ({}, {"gas": "ch4"}, "does not give 'ch4'"),
         ({}, {"latitude": None}, "LATITUDE is needed"),
