@@ -64,5 +64,5 @@ class SimulateSite(Algorithm):
             job.outputs.add_layer(name, Layer(stamped(table.assign(**intervals), model, job.record, {})), look)
         if job.outputs.wanted("REPORT"):
             job.outputs.add_page("REPORT", site_report(site, days, model, job.record, job.progress.warnings, drawn))
-        low, high = drawn.interval("n2o") if drawn else (None, None)
+        low, high = drawn.interval("n2o") if drawn and "n2o" in drawn.gases else (None, None)
         return {"N2O_MEAN": float(annual["n2o_kg"].mean()), "N2O_PAR05": low, "N2O_PAR95": high}

@@ -17,19 +17,19 @@ def published(gas):
 
 def generated(gas, count=768, seed=0, truth=None, sigma=None, sites=36):
     """Without `sigma`, the error is half the standard deviation of the true fluxes."""
-    random, site = np.random.default_rng(seed), np.arange(count) % sites
+    generator, site = np.random.default_rng(seed), np.arange(count) % sites
     table = pd.DataFrame(
         {
             "site": [f"site {each + 1}" for each in site],
-            "cn_ratio": random.uniform(10, 25, sites)[site],
-            "bulk_density": random.uniform(0.3, 1.1, sites)[site],
-            "wfps": random.uniform(0.1, 0.9, count),
-            "soil_temp_c": random.uniform(0, 25, count),
+            "cn_ratio": generator.uniform(10, 25, sites)[site],
+            "bulk_density": generator.uniform(0.3, 1.1, sites)[site],
+            "wfps": generator.uniform(0.1, 0.9, count),
+            "soil_temp_c": generator.uniform(0, 25, count),
         }
     )
     inputs = table[[SG_GASES[gas].soil_property, "wfps", "soil_temp_c"]].to_numpy().T
     flux = SG_GASES[gas].flux(*inputs, Shape(**(truth or published(gas))))
-    return table.assign(flux=flux + random.normal(0, flux.std() / 2 if sigma is None else sigma, count))
+    return table.assign(flux=flux + generator.normal(0, flux.std() / 2 if sigma is None else sigma, count))
 
 
 def calibrated(table, gas, progress=None, **settings):
@@ -69,9 +69,9 @@ def against_emcee(count, steps, effort):
         allowed = ((low < points) & (points < high)).all(axis=1) & ((a < b) & (b < c))[:, 0]
         return np.where(allowed & np.isfinite(logs), logs, -np.inf)
 
-    random = np.random.RandomState(1)
-    start = np.array([*published("co2").values(), 5]) * random.normal(1, 0.02, (128, 8))
+    generator = np.random.RandomState(1)
+    start = np.array([*published("co2").values(), 5]) * generator.normal(1, 0.02, (128, 8))
     sampler = emcee.EnsembleSampler(*start.shape, density, vectorize=True)
-    sampler.run_mcmc(emcee.State(start, random_state=random.get_state()), steps)
+    sampler.run_mcmc(emcee.State(start, random_state=generator.get_state()), steps)
     theirs = pd.DataFrame(sampler.get_chain(discard=steps // 2, thin=10, flat=True), columns=list(ours.draws))
     return {name: ours.sample.values(name) for name in theirs}, theirs

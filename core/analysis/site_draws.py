@@ -11,6 +11,7 @@ from ..engine.base import Engine
 from ..models.interface import Model
 from ..models.results import RESULT_OF_GAS, RESULTS
 from ..values import Array
+from .sensitivity.indices import varies
 from .site import Site, days_by_draw
 
 _ENDS = {"par05": 5, "par95": 95}
@@ -20,10 +21,7 @@ _ENDS = {"par05": 5, "par95": 95}
 class SiteDraws:
     mean: pd.DataFrame  # of every daily result
     gases: dict[str, pd.DataFrame]  # by result, a row per day and a column per draw
-
-    @property
-    def count(self) -> int:
-        return next(iter(self.gases.values())).shape[1]
+    count: int
 
     def by_year(self, result: str) -> pd.DataFrame:
         return self.gases[result].groupby(self.mean.index.year).sum()
@@ -54,4 +52,6 @@ def simulate_draws(
         sums.append(days.groupby(level="date").sum(min_count=1))
         fluxes.append({name: days[name].unstack("member") for name in results if name in days})
     gases = {name: pd.concat([each[name] for each in fluxes], axis=1, ignore_index=True) for name in fluxes[0]}
-    return SiteDraws(sum(sums[1:], sums[0]) / len(draws), gases)
+    # An interval without width would claim that a gas which the posterior does not touch is certain.
+    moved = {name: each for name, each in gases.items() if varies(each.sum().to_numpy())}
+    return SiteDraws(sum(sums[1:], sums[0]) / len(draws), moved, len(draws))

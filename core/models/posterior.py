@@ -122,7 +122,7 @@ def read_posterior(raw: pd.DataFrame, model: Model, progress: Progress) -> pd.Da
         known = {x: replace(known[SG_GASES["n2o"].constant(x)], name=x) for x in LETTERS}
     names = _whole_names([cells.keyword(each) for each in raw], list(known), about["long_names"].iloc[0].split())
     if unknown := [name for name in names if name not in (*known, *POSTERIOR.names, *_IGNORED)]:
-        raise InputError(f"Table 'posterior', column {listed(unknown)}: the {model.title} has no such constant, only {listed(known)}.")
+        raise InputError(f"Table 'posterior', column {listed(unknown)}: the {model.title} has only {listed(known)}.")
     spec = replace(POSTERIOR, columns=tuple(column for name, column in known.items() if name in names))
     draws = check_table(raw.set_axis(names, axis=1), spec, progress, warn_unused=False).dropna(axis=1, how="all")
     if draws.empty:

@@ -83,7 +83,8 @@ def _uncertainty(page: Page, drawn: SiteDraws) -> None:
     page.heading("Parameter uncertainty")
     page.paragraph(
         f"Results are means over {drawn.count} draws of the posterior, which replace the constants of the same name. "
-        "The intervals leave out the spread among fields and years, and errors in the model's structure."
+        "The intervals leave out the spread among fields and years, and errors in the model's structure. A gas that "
+        "the draws do not change gets no interval."
     )
     rows = [(_label(name), drawn.by_year(name).to_numpy().mean(), *drawn.interval(name)) for name in drawn.gases]
     page.table(pd.DataFrame(rows, columns=["Mean of all years", "Mean", "5 %", "95 %"]))

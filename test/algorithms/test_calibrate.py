@@ -51,6 +51,7 @@ def test_chambers_are_calibrated_and_the_posterior_feeds_the_other_algorithms(ta
     assert after["ch4_kg"] / before["ch4_kg"] == pytest.approx(400 / 223.2, rel=0.01)
     assert after["ch4_par05"] < after["ch4_kg"] < after["ch4_par95"] < 0
     assert after["co2_c_kg"] == pytest.approx(before["co2_c_kg"])
+    assert "co2_par05" not in after
     ranked = process("sensitivity", {**field, "POSTERIOR": posterior, "SAMPLES": 20, "OUTPUT": TEMPORARY})
     assert "posterior" in rows_of(ranked["OUTPUT"])["parameter"].tolist()
     with pytest.raises(QgsProcessingException, match="draws are of 'sg', but this run uses 'tier1'"):

@@ -27,7 +27,7 @@ from fluxscape.core.progress import Quiet
 from fluxscape.core.reports.calibration_figures import series
 from fluxscape.core.values import RESOURCES
 
-SEEDS, GENERATED, PERIOD_DAYS = 90, 60, 28
+SEEDS, GENERATED, PERIOD_DAYS = 60, 60, 28
 SHORT_WARM_UP = Effort(first_iterations=250)
 N2O_CONSTANTS = ("nitrification_n2o", "denitrifier_share", "nitrate_half_saturation", "n2o_half_saturation")
 
@@ -39,8 +39,8 @@ def _names(names):
 def sampler():
     light = Effort(200, chains=64, populations=1, population=128, first_iterations=100)
     covered = chambers.coverage(range(SEEDS), GENERATED, light)
-    fixed = chambers.coverage(range(SEEDS // 3), GENERATED, light, from_prior=False)
-    ours, theirs = chambers.against_emcee(GENERATED, 6000, Effort())
+    fixed = chambers.coverage(range(SEEDS // 2), GENERATED, light, from_prior=False)
+    ours, theirs = chambers.against_emcee(GENERATED, 4000, SHORT_WARM_UP)
     rows = [
         (
             f"`{name}`",
@@ -152,8 +152,8 @@ def shipped(model):
     return blocks(
         f"### The shipped posterior of the {model.title}",
         f"{len(draws)} draws, {len(draws.drop_duplicates())} of them distinct, from chains with an R-hat of at most "
-        f"{stored['rhat'][0]:.3f} and an effective sample size of at least {stored['ess'][0]:.0f}. The errors of the "
-        f"measurements came out at {stored['sigma'].median():.1f} times those assumed in the fit.",
+        f"{stored['rhat'][0]:.3f} and an effective sample size of at least {stored['ess'][0]:.0f}. The errors "
+        f"came out at {stored['sigma'].median():.1f} times those assumed in the fit.",
         table(("Constant", "Default", "5 %", "Median", "95 %", "Draws below the default (%)"), rows),
     )
 

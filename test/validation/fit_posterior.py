@@ -1,7 +1,7 @@
 """Samples the posterior of a model's fitted constants and writes resources/posteriors: `make posterior`.
 
 The data, their relative errors and the priors are those of fit.py, so the default constants are near the mode. One
-estimated factor, `sigma`, widens the errors of all measurements to what the model can in fact reach.
+estimated factor, `sigma`, widens all errors alike to what the model can in fact reach, which leaves the mode in place.
 """
 
 import logging
@@ -24,30 +24,30 @@ from fluxscape.core.values import RESOURCES
 
 SHIPPED_DRAWS = 400
 BUDGET = Budget(most_rounds=8)
-SIGMA = Factor("sigma", 0.5, 5.0)
+SIGMA = Factor("sigma", 0.5, 8.0)
 _LINEAR_UP_TO = 100.0  # the misfits are logarithms already
 
 
 def posterior(objective, progress, budget):
-    names, model, random = objective.names, objective.model, np.random.default_rng(1)
+    names, model, generator = objective.names, objective.model, np.random.default_rng(1)
     columns = {column.name: column for column in model.parameters}
     factors = [Factor(name, columns[name].low, columns[name].high, logarithmic=True) for name in names]
     at_default = objective.misfits(np.log([model.constants[name] for name in names])).iloc[0]
-    # The ratios are one-sided expectations, not measurements, so they keep their stated errors.
-    measured = at_default.index.get_level_values(1) != "ratio"
+    # The ratios are one-sided expectations: one that is met says nothing of the size of the errors.
+    measurements = (at_default.index.get_level_values(1) != "ratio").sum()
 
     def logarithms(values):
         return np.log(np.column_stack([values[name] for name in names]))
 
     def log_likelihood(misfits, values):
         pull = (logarithms(values) - objective.start) / (objective.high - objective.low)
-        errors = np.where(measured, values["sigma"][:, None], 1.0)
-        return -(0.5 * (misfits / errors) ** 2 + np.log(errors)).sum(axis=1) - 0.5 * (pull**2).sum(axis=1)
+        squares = (misfits**2).sum(axis=1) / values["sigma"] ** 2 + (pull**2).sum(axis=1)
+        return -0.5 * squares - measurements * np.log(values["sigma"])
 
     runs = Runs(lambda values: objective.misfits(logarithms(values)).to_numpy(), factors, _LINEAR_UP_TO)
     prior = Prior((*factors, SIGMA))
-    sample = emulated_sample(runs, prior, log_likelihood, random, progress, Effort(), budget)
-    summary = summary_table(sample, prior, prior.decode(prior.draw(4000, random))[0])
+    sample = emulated_sample(runs, prior, log_likelihood, generator, progress, Effort(), budget)
+    summary = summary_table(sample, prior, prior.decode(prior.draw(4000, generator))[0])
     summary.insert(1, "default", summary["parameter"].map(model.constants))
     misfits = pd.DataFrame(np.percentile(sample.simulated, [5, 50, 95], axis=0).T, at_default.index, ["5", "50", "95"])
     return pd.DataFrame(sample.draws), summary, misfits.assign(default=at_default)

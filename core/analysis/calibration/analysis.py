@@ -85,7 +85,7 @@ def _in_pieces(values: Values, width: int, progress: Progress) -> Sequence[Value
 
 
 def _sample(
-    problem: Problem, settings: Settings, used: Array, runs: Runs, random: np.random.Generator, progress: Progress
+    problem: Problem, settings: Settings, used: Array, runs: Runs, generator: np.random.Generator, progress: Progress
 ) -> Sample:
     """The posterior given the observations that are `used`, with predictions for them all."""
     observed, columns = problem.observed[used], slice(None) if used.all() else used
@@ -96,30 +96,30 @@ def _sample(
         return settings.likelihood.log(observed, simulated[:, columns], values)
 
     if problem.slow:
-        return emulated_sample(runs, prior, log_likelihood, random, progress, settings.effort, settings.budget)
+        return emulated_sample(runs, prior, log_likelihood, generator, progress, settings.effort, settings.budget)
 
     def of_model(values: Values) -> Array:
         pieces = _in_pieces(values, len(used), progress)
         return np.concatenate([log_likelihood(problem.simulate(piece), piece) for piece in pieces])
 
-    chains = Sampler(prior, of_model, random, progress).sample(settings.effort)
-    draws = chains.draws(settings.budget.draws, random)
+    chains = Sampler(prior, of_model, generator, progress).sample(settings.effort)
+    draws = chains.draws(settings.budget.draws, generator)
     return Sample(chains, draws, np.vstack([problem.simulate(each) for each in _in_pieces(draws, len(used), progress)]))
 
 
 def _left_out(
-    problem: Problem, settings: Settings, runs: Runs, random: np.random.Generator, progress: Progress
+    problem: Problem, settings: Settings, runs: Runs, generator: np.random.Generator, progress: Progress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each observation as predicted without its site, and the convergence of each such calibration."""
-    effort = replace(settings.effort, rhat=CONVERGED_RHAT, effective=2 * FEWEST_EFFECTIVE)
+    effort = replace(settings.effort, rhat=CONVERGED_RHAT - 0.01, effective=2 * FEWEST_EFFECTIVE)
     lighter = replace(settings, effort=effort, budget=replace(settings.budget, draws=settings.budget.draws // 2))
     sites, fits, folds = problem.observations["site"], [], {}
     for number, site in enumerate(sites.unique()):
         out, own_runs = (sites == site).to_numpy(), replace(runs, places=[*runs.places], results=[*runs.results])
         progress.info(f"Leaving out '{site}'.")
         with progress.stage(number / sites.nunique(), (number + 1) / sites.nunique()):
-            sample = _sample(problem, lighter, ~out, own_runs, random, progress)
-        fit = fit_table(sample.simulated[:, out], sample.draws, settings.likelihood, random, progress)
+            sample = _sample(problem, lighter, ~out, own_runs, generator, progress)
+        fit = fit_table(sample.simulated[:, out], sample.draws, settings.likelihood, generator, progress)
         fits.append(fit[["simulated", "low", "high"]].set_axis(sites.index[out]))
         folds[site] = sample.diagnostics.agg({"rhat": "max", "ess": "min"})
     table = pd.DataFrame(folds).T
@@ -129,7 +129,7 @@ def _left_out(
 
 
 def calibrate(problem: Problem, settings: Settings, progress: Progress) -> Calibration:
-    observed, random = problem.observed, np.random.default_rng(settings.seed)
+    observed, generator = problem.observed, np.random.default_rng(settings.seed)
     sites, prior = problem.observations["site"].nunique(), _prior(problem, settings, observed)
     if len(observed) > _MOST_OBSERVATIONS:
         raise InputError(f"There are {len(observed):,} observations; the limit is {_MOST_OBSERVATIONS:,}. Use means.")
@@ -139,15 +139,15 @@ def calibrate(problem: Problem, settings: Settings, progress: Progress) -> Calib
     runs = Runs(problem.simulate, constants, _NEGLIGIBLE_FLUX * float(np.abs(observed).mean()) or 1.0)
     share = 1 / (1 + 0.5 * sites * settings.leave_out)
     with progress.stage(0.0, share):
-        sample = _sample(problem, settings, np.ones(len(observed), bool), runs, random, progress)
-    prior_draws = prior.decode(prior.draw(4000, random))[0]
+        sample = _sample(problem, settings, np.ones(len(observed), bool), runs, generator, progress)
+    prior_draws = prior.decode(prior.draw(4000, generator))[0]
     summary = summary_table(sample, prior, prior_draws)
-    fit = fit_table(sample.simulated, sample.draws, settings.likelihood, random, progress)
+    fit = fit_table(sample.simulated, sample.draws, settings.likelihood, generator, progress)
     fit = problem.observations.join(fit.set_axis(problem.observations.index))
     warn_of_doubts(sample, summary, fit, progress)
     folds = None
     if settings.leave_out:
         with progress.stage(share, 1.0):
-            predicted, folds = _left_out(problem, settings, runs, random, progress)
+            predicted, folds = _left_out(problem, settings, runs, generator, progress)
         fit = fit.join(predicted)
     return Calibration(problem, settings, sample, prior, prior_draws, summary, fit, folds)

@@ -28,6 +28,7 @@ SG_OBSERVATIONS = TableSpec(
         *CONDITIONS.columns,
     ),
 )
+_NEAREST_END = 0.1
 _OVERLAPPING = {"b": (0.0, 1.5), "c": (1.0, 4.0)}  # wider than the declared ranges, since the sampler keeps the order
 
 
@@ -39,12 +40,20 @@ def shape_of(values: Values) -> Shape:
 def _default_prior(gas: SgGas, inputs: pd.DataFrame) -> Prior:
     soil, wfps, temp_c = (float(each) for each in inputs.mean())
 
-    def log_rest(values: Values) -> Array:
+    def log_curvature(values: Values) -> Array:
+        """Of log g at the mean water, per unit of d."""
+        a, b, c = (values[letter] for letter in "abc")
+        return np.log(
+            1 / np.maximum(wfps - a, _NEAREST_END) ** 2 + (c - b) / (b - a) / np.maximum(c - wfps, _NEAREST_END) ** 2
+        )
+
+    def log_flux(values: Values) -> Array:
+        """At the mean conditions, per unit of m."""
         shape = Shape(1.0, *(values[letter] for letter in list(LETTERS)[1:]))
         return np.log(np.clip(gas.flux(soil, wfps, temp_c, shape), TINY, 1 / TINY))
 
     factors = (Factor(letter, *_OVERLAPPING.get(letter, ends[1:])) for letter, ends in gas.values.items())
-    return Prior(tuple(factors), ("a", "b", "c"), log_rest)
+    return Prior(tuple(factors), ("a", "b", "c"), {"d": log_curvature, "m": log_flux})
 
 
 def chamber_problem(raw: pd.DataFrame, gas_name: str, progress: Progress) -> Problem:

@@ -102,14 +102,14 @@ def emulated_sample(
     runs: Runs,
     prior: Prior,
     log_likelihood: Callable[[Array, Values], Array],
-    random: np.random.Generator,
+    generator: np.random.Generator,
     progress: Progress,
     effort: Effort,
     budget: Budget,
 ) -> Sample:
     def sampler() -> Sampler:
         emulator = runs.emulator()
-        return Sampler(prior, lambda values: log_likelihood(emulator(values), values), random, progress)
+        return Sampler(prior, lambda values: log_likelihood(emulator(values), values), generator, progress)
 
     def checked(emulated: Sampler, draws: Values) -> tuple[Array, Array]:
         simulated = runs(draws)
@@ -117,7 +117,7 @@ def emulated_sample(
 
     if not runs.results:
         with progress.stage(0.0, 0.1):
-            runs(prior.decode(prior.draw(budget.a_round, random))[0])
+            runs(prior.decode(prior.draw(budget.a_round, generator))[0])
     edges = np.linspace(0.1, 0.6, budget.most_rounds + 1)
     for start, end in zip(edges, edges[1:]):
         with progress.stage(start, end):
@@ -131,9 +131,9 @@ def emulated_sample(
         emulated = sampler()
         chains = emulated.sample(effort)
     with progress.stage(0.8, 1.0):
-        draws = chains.draws(budget.draws, random)
+        draws = chains.draws(budget.draws, generator)
         simulated, log_weights = checked(emulated, draws)
     del runs.places[-1], runs.results[-1]  # so many would slow a later emulator
-    kept = random.permutation(resampled(log_weights, random))
+    kept = generator.permutation(resampled(log_weights, generator))
     draws = {name: each[kept] for name, each in draws.items()}
     return Sample(chains, draws, simulated[kept], effective_weights(log_weights))

@@ -51,9 +51,9 @@ class Likelihood:
         errors = (np.arcsinh(scaled) - _centre(simulated, values)) / values["skew"][:, None]
         return -0.5 * (errors**2 + np.log1p(scaled**2)).sum(axis=1) - len(observed) * np.log(sigma)
 
-    def scatter(self, simulated: Array, values: Values, random: np.random.Generator) -> Array:
+    def scatter(self, simulated: Array, values: Values, generator: np.random.Generator) -> Array:
         """Observations as the model and this error would give them."""
-        noise, sigma = random.standard_normal(simulated.shape), values["sigma"][:, None]
+        noise, sigma = generator.standard_normal(simulated.shape), values["sigma"][:, None]
         if self.kind != "skewed":
             return simulated + sigma * noise
         skew = values["skew"][:, None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Callable
 
@@ -56,21 +56,28 @@ def read_priors(raw: pd.DataFrame, known: Mapping[str, Column], progress: Progre
 class Prior:
     """A coordinate is the normal quantile of a parameter's place in its range.
 
-    Where the first parameter only scales the flux, `log_rest` gives the logarithm of what it multiplies. Its
-    coordinate is then the logarithm of that product, which the data fix whatever the other parameters are.
+    Often the data fix only the product of one parameter and a function of others. `products` gives the logarithm of
+    that function, and the coordinate is then the logarithm of the product, which straightens the posterior's ridge.
+    A function may use the parameters before it in `products`, but not those after.
     """
 
     factors: tuple[Factor, ...]
     ordered: tuple[str, ...] = ()  # these must rise
-    log_rest: Callable[[Values], Array] | None = None
+    products: Mapping[str, Callable[[Values], Array]] = field(default_factory=dict)
 
     @cached_property
     def free(self) -> tuple[Factor, ...]:
         return tuple(factor for factor in self.factors if factor.low < factor.high)
 
-    def _log_rest(self, values: Values) -> Array | None:
-        scale = self.factors[0]
-        return self.log_rest(values) if self.log_rest and 0 <= scale.low < scale.high else None
+    @cached_property
+    def _multipliers(self) -> list[tuple[int, Factor]]:
+        """Those that are free and positive, with their coordinates."""
+        return [
+            (at, each)
+            for name in self.products
+            for at, each in enumerate(self.free)
+            if each.name == name and each.low >= 0
+        ]
 
     def _plain(self, points: Array) -> tuple[Values, Array]:
         shares = dict(zip((factor.name for factor in self.free), ndtr(points.T)))
@@ -85,21 +92,22 @@ class Prior:
         values, allowed = self._plain(points)
         density = -0.5 * points**2
         with np.errstate(all="ignore"):
-            if (rest := self._log_rest(values)) is not None:
-                scale = self.factors[0]
-                values[scale.name] = np.exp(points[:, 0] - rest)
+            for at, scale in self._multipliers:
+                logarithm = points[:, at] - self.products[scale.name](values)
+                values[scale.name] = np.exp(logarithm)
                 allowed &= (scale.low <= values[scale.name]) & (values[scale.name] <= scale.high)
-                density[:, 0] = 0.0 if scale.logarithmic else points[:, 0] - rest
+                density[:, at] = 0.0 if scale.logarithmic else logarithm
         return values, np.where(allowed, density.sum(axis=1), -np.inf)
 
-    def draw(self, count: int, random: np.random.Generator) -> Array:
+    def draw(self, count: int, generator: np.random.Generator) -> Array:
         kept = np.empty((0, len(self.free)))
         for _ in range(_MOST_TRIES):
-            points = random.standard_normal((count, len(self.free)))
+            points = generator.standard_normal((count, len(self.free)))
             kept = np.vstack([kept, points[self._plain(points)[1]]])[:count]
             if len(kept) == count:
                 values = self._plain(kept)[0]
-                if (rest := self._log_rest(values)) is not None:
-                    kept[:, 0] = np.log(values[self.factors[0].name]) + rest
+                with np.errstate(over="ignore"):
+                    for at, scale in self._multipliers:
+                        kept[:, at] = np.log(values[scale.name]) + self.products[scale.name](values)
                 return kept
         raise InputError(f"Table 'priors' leaves next to no room for {' < '.join(self.ordered)}.")

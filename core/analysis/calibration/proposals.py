@@ -16,12 +16,14 @@ _SHORTEST_STEP = 0.05  # relative to the step that suits a normal distribution
 class Mixture:
     """Student distributions fitted to points by expectation-maximisation, and a wide one that covers them all."""
 
-    def __init__(self, points: Array, random: np.random.Generator) -> None:
+    def __init__(self, points: Array, generator: np.random.Generator) -> None:
         count, size = points.shape
         components = int(np.clip(count // (_POINTS_PER_COMPONENT * (size + 1)), 1, _MOST_COMPONENTS))
         overall = np.atleast_2d(np.cov(points.T)) + 1e-14 * np.eye(size)
         overall += 1e-9 * np.diag(np.diag(overall))
-        self._set(np.ones(components), points[random.choice(count, components, replace=False)], [overall] * components)
+        self._set(
+            np.ones(components), points[generator.choice(count, components, replace=False)], [overall] * components
+        )
         for _ in range(_FITTING_ROUNDS if components > 1 else 1):
             belonging = self._log_parts(points)
             belonging = np.exp(belonging - belonging.max(axis=0)) + 1e-12
@@ -51,26 +53,26 @@ class Mixture:
         highest = parts.max(axis=0)
         return highest + np.log(np.exp(parts - highest).sum(axis=0))
 
-    def draw(self, count: int, random: np.random.Generator) -> Array:
-        which = np.searchsorted(np.cumsum(self._shares)[:-1], random.random(count))
-        steps = (self._roots[which] @ random.standard_normal((count, self._means.shape[1], 1)))[..., 0]
-        return self._means[which] + steps * np.sqrt(_TAIL_DEGREES / random.chisquare(_TAIL_DEGREES, (count, 1)))
+    def draw(self, count: int, generator: np.random.Generator) -> Array:
+        which = np.searchsorted(np.cumsum(self._shares)[:-1], generator.random(count))
+        steps = (self._roots[which] @ generator.standard_normal((count, self._means.shape[1], 1)))[..., 0]
+        return self._means[which] + steps * np.sqrt(_TAIL_DEGREES / generator.chisquare(_TAIL_DEGREES, (count, 1)))
 
 
 class Proposals:
     """A step along the difference of two archived points (differential evolution), or a jump into their mixture."""
 
-    def __init__(self, archive: Array, random: np.random.Generator) -> None:
-        self._archive, self._random, self._mixture = archive, random, Mixture(archive, random)
+    def __init__(self, archive: Array, generator: np.random.Generator) -> None:
+        self._archive, self._generator, self._mixture = archive, generator, Mixture(archive, generator)
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         """The proposed points, and the logarithm of the Hastings ratio."""
-        random, (count, size) = self._random, points.shape
-        first, second = self._archive[random.integers(len(self._archive), size=(2, count))]
-        length = 2.38 / np.sqrt(2 * size) * _SHORTEST_STEP ** random.random((count, 1))
+        generator, (count, size) = self._generator, points.shape
+        first, second = self._archive[generator.integers(len(self._archive), size=(2, count))]
+        length = 2.38 / np.sqrt(2 * size) * _SHORTEST_STEP ** generator.random((count, 1))
         proposed, log_ratio = points + length * (first - second), np.zeros(count)
-        jumping = np.flatnonzero(random.random(count) < _JUMP_SHARE)
-        proposed[jumping] = self._mixture.draw(len(jumping), random)
+        jumping = np.flatnonzero(generator.random(count) < _JUMP_SHARE)
+        proposed[jumping] = self._mixture.draw(len(jumping), generator)
         here, there = self._mixture.log_density(np.vstack([points[jumping], proposed[jumping]])).reshape(2, -1)
         log_ratio[jumping] = here - there
         return proposed, log_ratio

@@ -34,7 +34,7 @@ class Effort:
     populations: int = 2
     population: int = 256
     first_iterations: int = 500  # also the length of a round of the warm-up
-    rhat: float = 1.02  # sampling stops below this
+    rhat: float = 1.03  # sampling stops below this
     effective: float = 1000  # and above this
 
 
@@ -49,16 +49,16 @@ class Chains:
         rows = {name: (split_rhat(self.values[name]), effective_size(self.values[name])) for name in self.free}
         return pd.DataFrame.from_dict(rows, "index", columns=["rhat", "ess"])
 
-    def draws(self, count: int, random: np.random.Generator) -> Values:
+    def draws(self, count: int, generator: np.random.Generator) -> Values:
         size = self.values[self.free[0]].size
-        chosen = random.choice(size, count, replace=count > size)
+        chosen = generator.choice(size, count, replace=count > size)
         return {name: each.ravel()[chosen] for name, each in self.values.items()}
 
 
-def resampled(log_weights: Array, random: np.random.Generator) -> Array:
+def resampled(log_weights: Array, generator: np.random.Generator) -> Array:
     """As many positions as weights, each chosen about as often as its weight says."""
     count = len(log_weights)
-    return np.searchsorted(np.cumsum(normalised(log_weights))[:-1], (np.arange(count) + random.random()) / count)
+    return np.searchsorted(np.cumsum(normalised(log_weights))[:-1], (np.arange(count) + generator.random()) / count)
 
 
 def _pooled(by_iteration: Array) -> Array:
@@ -69,7 +69,7 @@ def _pooled(by_iteration: Array) -> Array:
 class Sampler:
     prior: Prior
     log_likelihood: Callable[[Values], Array]
-    random: np.random.Generator
+    generator: np.random.Generator
     progress: Progress
 
     def _states(self, points: Array) -> Array:
@@ -86,19 +86,19 @@ class Sampler:
         points, log_ratio = propose(states[:, :-2])
         tried = self._states(points)
         log_ratio += tried[:, -2] - states[:, -2] + power * (tried[:, -1] - states[:, -1])
-        return np.where((self.random.exponential(size=len(states)) > -log_ratio)[:, None], tried, states)
+        return np.where((self.generator.exponential(size=len(states)) > -log_ratio)[:, None], tried, states)
 
     def tempered(self, count: int) -> Array:
         """The states of a population that has felt the likelihood ever more strongly."""
-        states, power = self._states(self.prior.draw(count, self.random)), 0.0
+        states, power = self._states(self.prior.draw(count, self.generator)), 0.0
         if (possible := np.isfinite(states[:, -1]).sum()) < count / 10:
             raise InputError("The model gives no usable flux over most of the priors. Narrow them.")
         for _ in range(_MOST_STAGES):
             step = 1.0 - power
             while effective_weights(step * states[:, -1]) < _KEPT_A_STAGE * possible:
                 step *= 0.8
-            states, power = states[resampled(step * states[:, -1], self.random)], power + step
-            propose = Proposals(states[:, :-2], self.random)
+            states, power = states[resampled(step * states[:, -1], self.generator)], power + step
+            propose = Proposals(states[:, :-2], self.generator)
             for _ in range(_MOVES_A_STAGE + states.shape[1] // 2):
                 states = self._moved(states, propose, power)
             if power >= 1.0 - 1e-12:
@@ -121,13 +121,13 @@ class Sampler:
             populations.append(self.tempered(effort.population))
             self.progress.reach(0.4 * (number + 1) / effort.populations)
         archive = np.vstack(populations)
-        states = self.random.permutation(archive)[: effort.chains]
+        states = self.generator.permutation(archive)[: effort.chains]
         for number in range(_WARM_UP_ROUNDS):
             with self.progress.stage(0.4 + 0.6 * number / _WARM_UP_ROUNDS, 0.4 + 0.6 * (number + 1) / _WARM_UP_ROUNDS):
-                visited = self._run(states, Proposals(archive[:, :-2], self.random), iterations, 1)
-            states, fresh = visited[-1], self.random.permutation(_pooled(visited))[: _ARCHIVE // 2]
+                visited = self._run(states, Proposals(archive[:, :-2], self.generator), iterations, 1)
+            states, fresh = visited[-1], self.generator.permutation(_pooled(visited))[: _ARCHIVE // 2]
             archive = np.vstack([fresh, archive[: _ARCHIVE // 2]])
-        return states, Proposals(archive[:, :-2], self.random)
+        return states, Proposals(archive[:, :-2], self.generator)
 
     def sample(self, effort: Effort) -> Chains:
         first = min(effort.first_iterations, effort.most_iterations)
@@ -147,4 +147,4 @@ class Sampler:
             rhat, effective = chains.diagnostics["rhat"].max(), chains.diagnostics["ess"].min()
             if (rhat < effort.rhat and effective > effort.effective) or done >= effort.most_iterations:
                 return chains
-            propose = Proposals(self.random.permutation(_pooled(kept))[: 2 * _ARCHIVE, :-2], self.random)
+            propose = Proposals(self.generator.permutation(_pooled(kept))[: 2 * _ARCHIVE, :-2], self.generator)

@@ -66,13 +66,13 @@ def summary_table(sample: Sample, prior: Prior, prior_draws: Values) -> pd.DataF
 
 
 def fit_table(
-    simulated: Array, draws: Values, likelihood: Likelihood, random: np.random.Generator, progress: Progress
+    simulated: Array, draws: Values, likelihood: Likelihood, generator: np.random.Generator, progress: Progress
 ) -> pd.DataFrame:
     parts = []
     for start in range(0, simulated.shape[1], _OBSERVATIONS_AT_ONCE):
         progress.check()
         part = simulated[:, start : start + _OBSERVATIONS_AT_ONCE]
-        scattered = likelihood.scatter(part, draws, random)
+        scattered = likelihood.scatter(part, draws, generator)
         parts.append([part.mean(axis=0), *np.percentile(part, [5, 95], 0), *np.percentile(scattered, [5, 95], 0)])
     return pd.DataFrame(np.hstack(parts).T, columns=["simulated", "p05", "p95", "low", "high"])
 

@@ -75,12 +75,12 @@ def of_site(site: Site, design: Design, response: Response) -> Sensitivity:
             f"Method '{design.method}' needs at least {least} samples for {len(factors)} inputs, not {samples}."
         )
     response.announce(plots, samples * method.runs_per_sample(len(factors)))
-    random = np.random.default_rng(design.seed)
-    points = method.design(len(factors), samples, random)
+    generator = np.random.default_rng(design.seed)
+    points = method.design(len(factors), samples, generator)
     inputs = {factor.name: factor.values(shares) for factor, shares in zip(factors, points.T)}
     with progress.stage(0.0, 0.95):
         outputs = response(plots, [inputs] * len(plots))
-    table = method.analyse(points, outputs, random, progress)
+    table = method.analyse(points, outputs, generator, progress)
     table.insert(0, "parameter", list(inputs))
     table = table.assign(
         min=[float(each.low) for each in factors], max=[float(each.high) for each in factors], remark=""

@@ -66,7 +66,9 @@ class Method:
     default_samples: int
     labels: Mapping[str, str] = field(default_factory=dict)  # of the other statistics
 
-    def analyse(self, points: Array, outputs: Array, random: np.random.Generator, progress: Progress) -> pd.DataFrame:
+    def analyse(
+        self, points: Array, outputs: Array, generator: np.random.Generator, progress: Progress
+    ) -> pd.DataFrame:
         """A row per input. Every index has the ends of its 95 % interval beside it."""
         inputs = points.shape[1]
         points, outputs = (
@@ -75,7 +77,7 @@ class Method:
         if not varies(outputs):
             outputs = np.zeros_like(outputs)
         resampled = []
-        for rows in (random.integers(len(points), size=len(points)) for _ in range(_RESAMPLES)):
+        for rows in (generator.integers(len(points), size=len(points)) for _ in range(_RESAMPLES)):
             progress.check()
             resampled.append(self.statistics(points[rows], outputs[rows]))
         table = {}

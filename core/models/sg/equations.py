@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.columns import Column
-from ...values import TINY, Array, Value, ramp
+from ...values import TINY, Array, Value, clip, ramp
 
 _PARTICLE_DENSITY = 2.65  # g/cm3
 _KG_HA_PER_UG_M2 = 1e-5
@@ -55,7 +55,7 @@ def water_response(wfps: Value, shape: Shape) -> Value:
     a, b, c = shape.a, shape.b, shape.c
     rising, falling = (wfps - a) / (b - a), (c - wfps) / (c - b)
     exponent = shape.d * (np.log(np.maximum(rising, TINY)) + (c - b) / (b - a) * np.log(np.maximum(falling, TINY)))
-    return np.exp(np.maximum(exponent, _LEAST_EXPONENT)) * ramp(np.minimum(rising, falling), 0.0, TINY)
+    return np.exp(clip(exponent, _LEAST_EXPONENT, 0.0)) * ramp(np.minimum(rising, falling), 0.0, TINY)
 
 
 def temperature_response(temp_c: Value, shape: Shape) -> Value:

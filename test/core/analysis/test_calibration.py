@@ -74,8 +74,8 @@ def test_it_says_when_the_chains_are_too_short():
 
 
 def test_skewed_fluxes_with_zeros_and_negatives_give_their_mean_not_their_median():
-    table, random = generated("n2o", 400, sigma=0), np.random.default_rng(3)
-    table["flux"] = (table["flux"] * random.lognormal(-0.5, 1, 400) + random.normal(0, 0.1, 400)).round(1)
+    table, generator = generated("n2o", 400, sigma=0), np.random.default_rng(3)
+    table["flux"] = (table["flux"] * generator.lognormal(-0.5, 1, 400) + generator.normal(0, 0.1, 400)).round(1)
     assert min((table["flux"] == 0).sum(), (table["flux"] < 0).sum()) > 5
     result = calibrated(table, "n2o", likelihood=Likelihood("skewed"), priors=only("n2o", m=(0, 200)), effort=QUICK)
     assert result.draws["m"].mean() == pytest.approx(published("n2o")["m"], rel=0.15)

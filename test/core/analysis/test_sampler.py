@@ -43,7 +43,7 @@ def test_a_limit_of_the_prior_truncates_the_posterior():
 def test_without_data_the_prior_comes_back_in_order(logarithmic):
     """The sorted values of three uniforms are beta distributed. The scale's change of coordinate must not show."""
     factors = (Factor("m", 1, 5, logarithmic), *(Factor(name, 0, 1) for name in "abc"))
-    draws = sample(Prior(factors, ("a", "b", "c"), lambda v: 3 * v["b"]), lambda v: 0 * v["m"])
+    draws = sample(Prior(factors, ("a", "b", "c"), {"m": lambda v: 3 * v["b"]}), lambda v: 0 * v["m"])
     assert ((draws["a"] < draws["b"]) & (draws["b"] < draws["c"])).all()
     assert all(follows(draws[name], stats.beta(rank, 4 - rank)) for rank, name in enumerate("abc", 1))
     assert follows(draws["m"], stats.loguniform(1, 5) if logarithmic else stats.uniform(1, 4))
@@ -85,9 +85,9 @@ def test_the_model_corrects_a_wrong_emulator():
             return lambda v: v["x"][:, None] + 0.5
 
     factor = Factor("x", -9, 9)
-    runs, random = Biased(lambda v: v["x"][:, None], [factor], 1.0), np.random.default_rng(1)
+    runs, generator = Biased(lambda v: v["x"][:, None], [factor], 1.0), np.random.default_rng(1)
     result = emulated_sample(
-        runs, Prior((factor,)), lambda x, _: -0.5 * x[:, 0] ** 2, random, Quiet(), QUICK, Budget(256, 1, 4000)
+        runs, Prior((factor,)), lambda x, _: -0.5 * x[:, 0] ** 2, generator, Quiet(), QUICK, Budget(256, 1, 4000)
     )
     assert follows(result.draws["x"], stats.norm(), 0.04)
     assert result.effective_draws == pytest.approx(4000 * np.exp(-(0.5**2)), rel=0.05)

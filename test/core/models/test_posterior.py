@@ -28,7 +28,7 @@ def test_the_first_format_still_opens():
         ({"format": 2}, "not a format"),
         ({"ef1_synthetic": None}, "row 2, column 'ef1_synthetic': is blank"),
         ({"ef1_synthetic": -1}, "outside the range"),
-        ({"ef9": 1}, "'ef9': the IPCC Tier 1 method has no such constant"),
+        ({"ef9": 1}, "'ef9': the IPCC Tier 1 method has only"),
     ],
 )
 def test_a_wrong_table_is_refused(change, problem):
@@ -64,7 +64,7 @@ def test_a_model_that_was_not_fitted_ships_no_draws():
     assert shipped_posterior(model_named("tier1")) is None
 
 
-@pytest.mark.parametrize("name", ["dndc"])
+@pytest.mark.parametrize("name", ["dndc", "century"])
 def test_the_shipped_draws_belong_to_the_default_constants(name):
     draws = shipped_posterior(model_named(name))
     assert draws is not None, f"run make posterior MODEL={name}"

@@ -43,6 +43,7 @@ def test_the_water_response_is_one_at_its_optimum_and_zero_beyond_its_ends():
     shape = Shape(1, 0, 0.1, 0.4, 0.9, 0.05, 0)
     assert water_response(np.array([0, 0.1, 0.4, 0.9, 1]), shape).tolist() == [0, 0, 1, 0, 0]
     assert water_response(np.linspace(0, 1, 999), shape).max() <= 1
+    assert water_response(0.1, Shape(1, 0, 0.5, 0.5001, 2, 10, 0)) == 0
 
 
 def test_half_of_the_pores_of_a_soil_that_is_half_pores():
