@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
+from qgis import utils
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
@@ -33,3 +35,7 @@ class FluxscapePlugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             QCoreApplication.removeTranslator(self.translator)
             self.provider = None
+        if utils.plugins.get(__package__) is self:
+            # QGIS forgets only the modules that it saw imported, and an upgrade would then mix two versions.
+            for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
+                del sys.modules[name]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsGeometry,
     QgsPointXY,
     QgsProject,
@@ -28,7 +29,7 @@ from ...core.progress import Progress
 from ...core.reports.legends import sequential
 from ...core.values import Array
 from .files import publish, stage, write_layer
-from .geometry import MULTIPOLYGON, polygons_in
+from .geometry import DEGREES, MULTIPOLYGON, polygons_in
 from .layers import Layer
 from .rasters.grid import Grid, Window
 from .rasters.reading import CLASSES_TAG
@@ -102,9 +103,10 @@ def _write_history(grids: maps.Grids, folder: Path, context: Any, progress: Prog
     for name, values in (("elevation", past.elevation_m), ("road_distance", past.road_distance_m)):
         look = RasterLook.of_legend(sequential(values.ravel(), np.ones(values.size), "m"))
         _raster(values, grid, f"{name}_m", look, {}).write(folder / f"{name}.tif", progress)
-    points = [QgsGeometry.fromPointXY(QgsPointXY(*place)) for _, place in history_tables.STATIONS.values()]
-    codes, degrees = pd.DataFrame({"station": list(history_tables.STATIONS)}), QgsCoordinateReferenceSystem("EPSG:4326")
-    stations = Layer(codes, points, degrees, QgsWkbTypes.Type.Point)
+    # In the maps' CRS, or QGIS would ask for a datum transformation whenever the project is opened.
+    to_map = QgsCoordinateTransform(DEGREES, grid.crs, context.transformContext()).transform
+    points = [QgsGeometry.fromPointXY(to_map(QgsPointXY(*place))) for _, place in history_tables.STATIONS.values()]
+    stations = Layer(pd.DataFrame({"station": list(history_tables.STATIONS)}), points, grid.crs, QgsWkbTypes.Type.Point)
     write_layer(stations, Look({}, "station"), folder / "stations.gpkg", context, progress)
 
 

@@ -169,4 +169,7 @@ class Outputs:
             details = self._context.LayerDetails(title, value.destinationProject, name)
             self._context.addLayerToLoadOnCompletion(destination, details)
         if self._context.willLoadLayerOnCompletion(destination):
-            show_look_on_load(self._context.layerToLoadOnCompletionDetails(destination), look)
+            details = self._context.layerToLoadOnCompletionDetails(destination)
+            if details.name == name:  # a model names a layer after its output's id
+                details.name = self._algorithm.parameterDefinition(name).description()
+            show_look_on_load(details, look)

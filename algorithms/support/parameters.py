@@ -53,7 +53,10 @@ def table(name: str, label: str, optional: bool = False) -> Any:
 
 
 def field(name: str, label: str, parent: str, optional: bool = False) -> Any:
-    return QgsProcessingParameterField(name, tr(label), parentLayerParameterName=parent, optional=optional)
+    parameter = QgsProcessingParameterField(name, tr(label), parentLayerParameterName=parent, optional=optional)
+    if not optional:  # or the dialog would offer the first field, which is often 'fid'
+        parameter.setGuiDefaultValueOverride(name.removesuffix("_FIELD").lower())
+    return parameter
 
 
 def text(name: str, label: str) -> Any:

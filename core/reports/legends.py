@@ -12,6 +12,7 @@ MASKED_COLOUR, MASKED_LABEL = "#c8c8c8", "Masked: no estimate"
 # Viridis from light to dark, and ColorBrewer's RdBu: both safe for colour-blind readers.
 _SEQUENTIAL = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
 _DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")
+_NARROWEST = 0.05
 CATEGORY_COLOURS = ("#ddcc77", "#88ccee", "#44aa99", "#117733", "#999933", "#cc6677", "#332288", "#882255", "#aa4499")
 
 
@@ -55,13 +56,14 @@ def sequential(values: Array, areas: Array, unit: str) -> Legend:
         _two_digits(ranked[0] * (1 - np.sign(ranked[0]) * 1e-9), np.floor),
         _two_digits(ranked[-1] * (1 + np.sign(ranked[-1]) * 1e-9), np.ceil),
     )
-    edges = (
-        low,
-        *sorted({edge for edge in map(_two_digits, inner) if ranked[0] <= edge < ranked[-1] and edge > low}),
-        high,
-    )
+    edges = [low]
+    for edge in sorted(set(map(_two_digits, inner))):
+        # A class from 3.6 to 3.7 would give a colour to a difference that means nothing.
+        if ranked[0] <= edge < ranked[-1] and edge - edges[-1] > _NARROWEST * min(abs(edge), high - low):
+            edges.append(edge)
+    edges.append(high)
     picks = np.linspace(0, len(_SEQUENTIAL) - 1, len(edges) - 1).round().astype(int)
-    return Legend(edges, tuple(_SEQUENTIAL[pick] for pick in picks), unit)
+    return Legend(tuple(edges), tuple(_SEQUENTIAL[pick] for pick in picks), unit)
 
 
 def diverging(values: Array, unit: str) -> Legend:

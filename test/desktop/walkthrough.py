@@ -4,6 +4,7 @@ import os
 import sys
 import time
 import traceback
+from functools import partial
 from pathlib import Path
 
 import processing
@@ -13,7 +14,7 @@ from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox, QTreeView
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QTreeView
 
 FOLDER = Path(os.environ["WALKTHROUGH"])
 registry, project, window = QgsApplication.processingRegistry(), QgsProject.instance(), utils.iface.mainWindow()
@@ -55,6 +56,7 @@ def run(name, **parameters):
     dialog = dialog_of(name, **parameters)
     dialog.runButton().click()
     seconds = until(lambda: dialog.wasExecuted() and dialog.runButton().isEnabled())
+    dialog.showLog()
     picture(dialog, f"ran_{name}")
     results = dialog.results()
     assert results, name
@@ -73,6 +75,9 @@ def install():
     assert str(FOLDER) in sys.modules["fluxscape"].__file__
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() in ("Layers", "ProcessingToolbox"))
+
+
+def unfold_the_toolbox():
     tree = window.findChild(QDockWidget, "ProcessingToolbox").findChild(QTreeView)
     rows = [tree.model().index(row, 0) for row in range(tree.model().rowCount())]
     for row in rows:
@@ -117,6 +122,7 @@ def run_the_example():
         node.setExpanded(node.name() == flux.name())
     utils.iface.messageBar().clearWidgets()
     utils.iface.mapCanvas().zoomToFullExtent()
+    unfold_the_toolbox()
     pause(3)
     picture(window, "desktop")
     return {**maps, **tables}
@@ -163,10 +169,11 @@ def unload():
     say("unloaded and loaded again")
 
 
-def stop_at_a_message_box():
-    if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+def stop_at_a_question(seen):
+    seen.append(QApplication.activeModalWidget())
+    if (box := seen[-1]) and seen[-3:] == [box] * 3:
         picture(box, "unexpected")
-        say("a message box appeared")
+        say("QGIS is waiting for an answer")
         os._exit(1)
 
 
@@ -183,6 +190,6 @@ def walk():
     os._exit(0)
 
 
-watch = QTimer(interval=5000, timeout=stop_at_a_message_box)
+watch = QTimer(interval=5000, timeout=partial(stop_at_a_question, []))
 watch.start()
 QTimer.singleShot(1000, walk)
