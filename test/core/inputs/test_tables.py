@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import LOAM, MAIZE, study, unit
-from osgeo import ogr
 from saved_files import damaged, saved_any_way, seeded
 from scipy import stats
 
@@ -125,6 +124,7 @@ def test_spreads_survive_a_shapefile(tmp_path, order):
     for name, mean in (("clay_pct", 20.0), ("bulk_density", 1.2)):
         spread = {"sd": mean / 5, "min": mean / 2, "max": mean * 1.5, "dist": "lognormal"}
         row.update({name: mean, **{f"{name}_{suffix}": spread[suffix] for suffix in order.split()}})
+    ogr = pytest.importorskip("osgeo.ogr")
     file = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(tmp_path / "soils.shp"))
     layer = file.CreateLayer("soils")
     for name in row:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from builders import SHARED, needs_shared, weather
-from osgeo import ogr
 from saved_files import damaged, saved_any_way, seeded
 
 from fluxscape.core.errors import InputError
@@ -145,6 +144,7 @@ def test_a_table_saved_any_way_reads_the_same(tmp_path, seed):
 
 
 def test_a_workbook_has_a_station_per_sheet(tmp_path):
+    ogr = pytest.importorskip("osgeo.ogr")
     book = ogr.GetDriverByName("XLSX").CreateDataSource(str(tmp_path / "w.xlsx"))
     for seed, name in enumerate(("hill", "vale")):
         sheet = book.CreateLayer(name)
