@@ -15,7 +15,7 @@ def installed_copy(folder):
     """What pip installs of the package, in a folder where `import qgis` fails."""
     package = folder / "fluxscape"
     for name in ("core", "resources"):
-        shutil.copytree(ROOT / name, package / name)
+        shutil.copytree(ROOT / name, package / name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "__init__.py", package)
     (folder / "qgis.py").write_text("raise ImportError('a worker has no QGIS')")
     return folder

@@ -26,7 +26,7 @@ def local_engine(name: str, progress: Progress, threads: int | None = None) -> E
                 "the Python that QGIS uses (on Windows, in the OSGeo4W Shell), and start QGIS again."
             )
         else:
-            return NumbaEngine(progress, threads)
+            return NumbaEngine(progress, threads, may_fall_back=name == "auto")
     return NumpyEngine(progress)
 
 

@@ -16,10 +16,12 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from ..errors import FluxscapeError
 from ..progress import Progress
 from ..values import Array
 from . import vector_code
 from .base import Engine, Job
+from .numpy_engine import NumpyEngine
 from .tape import Program
 from .vector_code import LANES, write_day
 
@@ -35,15 +37,26 @@ def _cores() -> int:
 class NumbaEngine(Engine):
     name = "numba"
 
-    def __init__(self, progress: Progress, threads: int | None = None) -> None:
+    def __init__(self, progress: Progress, threads: int | None = None, may_fall_back: bool = False) -> None:
         super().__init__(progress)
+        self._may_fall_back = may_fall_back
         self.threads = threads or min(_cores(), numba.config.NUMBA_NUM_THREADS)
 
     def batch_size(self, members: int) -> int:
         return max(2048 * self.threads, 4096)
 
     def execute(self, job: Job) -> None:
-        day, run_blocks = self._compiled(job.program)
+        compiled = self._compiled(job.program)
+        if (error := compiled.exception()) is None:
+            self._run_compiled(job, *compiled.result())
+            return
+        problem = f"Numba {numba.__version__} cannot compile the model ({type(error).__name__})."
+        if not self._may_fall_back:
+            raise FluxscapeError(f"{problem} Choose the numpy engine.") from error
+        self.progress.warn(f"{problem} The slower numpy engine is used.")
+        NumpyEngine(self.progress).execute(job)
+
+    def _run_compiled(self, job: Job, day: Any, run_blocks: Any) -> None:
         members = job.state.shape[1]
         first, second = job.drivers
         drivers = (first.table, first.first_row.astype(np.int64), second.table, second.first_row.astype(np.int64))
@@ -59,14 +72,14 @@ class NumbaEngine(Engine):
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(run, edges[:-1], edges[1:]))
 
-    def _compiled(self, program: Program) -> Any:
+    def _compiled(self, program: Program) -> Future[Any]:
         """Compiles on a thread of its own, so that the user can cancel meanwhile."""
         if program.digest not in _kernels:
             _kernels[program.digest] = Future()
             threading.Thread(target=_compile, args=(program, _kernels[program.digest])).start()
         while not wait([_kernels[program.digest]], timeout=0.1).done:
             self.progress.check()
-        return _kernels[program.digest].result()
+        return _kernels[program.digest]
 
 
 def _cached(compiler: Any, signature: Any, function: Any, **options: Any) -> Any:
@@ -104,7 +117,7 @@ def _one_day(typing_context: Any, block: Any, name: Any) -> Any:
         write_day(_programs[name.literal_value], builder, arguments[0])
         return context.get_dummy_value()
 
-    return types.void(block, name), generate
+    return (types.void(block, name), generate) if isinstance(name, types.StringLiteral) else None
 
 
 @intrinsic

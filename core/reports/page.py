@@ -19,7 +19,7 @@ _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:60em;margin:2em auto;padding:0 1em}
 h1{font-size:1.6em}h2{font-size:1.2em;margin-top:1.8em;border-bottom:1px solid #ccc}
 table{border-collapse:collapse;margin:.8em 0;font-size:.92em}th,td{padding:.2em .7em;border-bottom:1px solid #ddd}
-th{text-align:left;vertical-align:bottom}td{overflow-wrap:anywhere}.number{text-align:right;overflow-wrap:normal}
+th{text-align:left;vertical-align:bottom}td{max-width:36em;overflow-wrap:break-word}.number{text-align:right}
 img{max-width:100%}figure{margin:1em 0}figcaption{color:#555;font-size:.92em}
 .notice{background:#fff4d6;border-left:4px solid #e69f00;padding:.5em 1em}
 """
@@ -70,7 +70,7 @@ class Page:
 
     def figure(self, figure: Figure, caption: str) -> None:
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
+        figure.savefig(image, format="png", dpi=130, bbox_inches="tight", metadata={"Software": None})
         source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
         text = escape(caption)
         self._parts.append(f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>')

@@ -1,13 +1,26 @@
+import os
+import subprocess
 import sys
 
 import numpy as np
 import pytest
+from cluster import installed_copy
 
 from fluxscape.core.engine.batches import choose_engine
 from fluxscape.core.errors import FluxscapeError
 from fluxscape.core.models.interface import Driver
 from fluxscape.core.progress import Quiet
 
+COUNT_CACHE_HITS = """
+import numpy as np
+from fluxscape.core.engine import numba_engine
+from fluxscape.core.models.interface import Driver
+from fluxscape.core.progress import Quiet
+drivers = [Driver(0.0, np.ones((3, 1)), np.zeros(1, int))] * 2
+state, _ = numba_engine.NumbaEngine(Quiet()).advance(lambda state, site, a, b: (state + a, b), 0.0, 0.0, drivers, 3)
+((day, loop),) = (each.result() for each in numba_engine._kernels.values())
+print(state[0], day.cache_hits, sum(loop.stats.cache_hits.values()))
+"""
 ENGINES = pytest.mark.parametrize("engine", ["numpy", "numba"])
 
 
@@ -54,3 +67,28 @@ def test_without_numba_auto_falls_back_and_numba_says_why(monkeypatch):
     assert choose_engine("auto", Quiet()).name == "numpy"
     with pytest.raises(FluxscapeError, match="numba engine cannot start"):
         choose_engine("numba", Quiet())
+
+
+def test_a_numba_that_cannot_compile_does_not_stop_auto(monkeypatch):
+    def doubled(state, *_):
+        return 2.0 * state, state
+
+    monkeypatch.setattr("numba.cfunc", None)
+    assert advance("auto", doubled, 1.0, np.ones(1), 3)[0] == 8
+    with pytest.raises(FluxscapeError, match="cannot compile"):
+        advance("numba", doubled, 1.0, np.ones(1))
+
+
+def test_compiled_code_is_kept_when_the_plugin_folder_cannot_hold_it(tmp_path):
+    # Permissions would not stop root; a file in the place of the folder stops everyone.
+    (installed_copy(tmp_path) / "fluxscape" / "core" / "engine" / "__pycache__").touch()
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+
+    def printed():
+        command = [sys.executable, "-c", COUNT_CACHE_HITS]
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True).stdout
+
+    assert [printed(), printed()] == ["3.0 0 0\n", "3.0 1 1\n"]
+    for entry in (tmp_path / "cache").rglob("*.nbc"):
+        entry.write_bytes(b"damaged")
+    assert printed() == "3.0 0 0\n"
