@@ -91,6 +91,13 @@ def has_decimal_commas(column: Sequence[Any]) -> bool:
     return any(_NUMBER.fullmatch(cell) and not _THOUSANDS.fullmatch(cell) for cell in with_comma)
 
 
+def doubtful_points(column: Sequence[Any]) -> list[str]:
+    """Cells such as 1.550, unless another, such as 0.5, shows that this column's points are decimal."""
+    with_point = dict.fromkeys(cell.strip() for cell in column if isinstance(cell, str) and "." in cell)
+    written = [cell for cell in with_point if _NUMBER.fullmatch(cell)]
+    return written if all(_THOUSANDS.fullmatch(cell.replace(".", ",")) for cell in written) else []
+
+
 def flag(cell: Any) -> bool:
     word = code(cell).lower()
     if word not in {"1", "true", "yes", "y", "t", "", "0", "false", "no", "n", "f"}:
@@ -129,11 +136,14 @@ def date(cell: Any, day_first: bool | None = None) -> datetime.date | None:
         raise ValueError("is not a day of the calendar") from None
 
 
-def _with_month_name(written: str) -> tuple[int, int, int]:
+def month_named(cell: Any) -> int | None:
     """English names, whatever the computer's language."""
+    word = text(cell).lower()
+    return next((month for month, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word)), None)
+
+
+def _with_month_name(written: str) -> tuple[int, int, int]:
     for pattern in _WITH_MONTH_NAME:
-        if match := pattern.fullmatch(written.lower()):
-            for month, name in enumerate(_MONTHS, 1):
-                if name.startswith(match["month"]):
-                    return int(match["year"]), month, int(match["day"])
+        if (match := pattern.fullmatch(written.lower())) and (month := month_named(match["month"])):
+            return int(match["year"]), month, int(match["day"])
     raise ValueError("is not a date with a four-digit year; write YYYY-MM-DD")

@@ -58,11 +58,25 @@ def check_table(raw: pd.DataFrame, spec: TableSpec, progress: Progress, warn_unu
     if problems:
         more = [f"... and {len(problems) - _PROBLEMS_SHOWN} more."] if problems[_PROBLEMS_SHOWN:] else []
         raise InputError("\n".join(problems[:_PROBLEMS_SHOWN] + more))
+    _refuse_doubtful_points(raw, positions, spec)
     table = pd.DataFrame(checked)
     for name in ("clay_pct", "sand_pct"):
         if name in positions:
             _refuse_fractions(table, raw.iloc[:, positions[name]], name, spec)
     return table
+
+
+def _refuse_doubtful_points(raw: pd.DataFrame, positions: dict[str, int], spec: TableSpec) -> None:
+    """Among decimal commas, 1.550 may well be 1550, if the column allows as much."""
+    numeric = [each for each in spec.all_columns() if each.kind in ("number", "integer") and each.name in positions]
+    written = [raw.iloc[:, positions[column.name]].tolist() for column in numeric]
+    if not any(map(cells.has_decimal_commas, written)):
+        return
+    for column, values in zip(numeric, written):
+        for cell in cells.doubtful_points(values):
+            if column.low <= float(whole := cell.replace(".", "")) <= column.high:
+                problem = f"'{cell}' stands among decimal commas, and could be {whole}; write it without a point"
+                raise row_error(spec, list(map(cells.text, values)).index(cell), column.name, problem)
 
 
 def _refuse_fractions(table: pd.DataFrame, written: pd.Series, name: str, spec: TableSpec) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -63,6 +64,12 @@ _UNIT_OF = {
     "top": "DEPTH_UNIT",
     "bottom": "DEPTH_UNIT",
 }
+_IN_HEADERS = {  # by their letters alone
+    "TEXTURE_UNIT": {"gkg": "g_kg"},
+    "CARBON_UNIT": {"gkg": "g_kg", "gckg": "g_kg", "mgg": "g_kg"},
+    "DENSITY_UNIT": {"kgm": "kg_m3"},
+    "DEPTH_UNIT": {"m": "m", "mm": "mm", "in": "inch", "inch": "inch", "inches": "inch"},
+}
 _POSSIBLE = {
     "clay_pct": (0, 100),
     "sand_pct": (0, 100),
@@ -116,13 +123,24 @@ def numbers_in(column: pd.Series, progress: Progress) -> pd.Series:
     return numbers.mask(numbers.isin(NEGATIVE_CODES))
 
 
+def _factor(column: pd.Series, parameter: str, reading: Reading, progress: Progress) -> float:
+    """A unit in the header's brackets counts, unless the user chose another than the default."""
+    chosen = _FACTORS.get(reading.units.get(parameter, ""), 1.0)
+    bracketed = re.search(r"[(\[](.*)[)\]]", unicodedata.normalize("NFKD", str(column.name)).lower())
+    named = _IN_HEADERS.get(parameter, {}).get(re.sub("[^a-z]", "", bracketed[1]) if bracketed else "")
+    if chosen != 1 or not named:
+        return chosen
+    progress.info(f"Column '{column.name}' is converted from the unit in its header.")
+    return _FACTORS[named]
+
+
 def _measured(table: pd.DataFrame, role: str, reading: Reading, progress: Progress) -> pd.Series:
     column = reading.column(table, role)
     if column is None:
         return pd.Series(math.nan, table.index)
     progress.info(f"Column '{column.name}' is read as '{role}'.")
     parameter = _UNIT_OF.get(role, "")
-    values = numbers_in(column, progress) * _FACTORS.get(reading.units.get(parameter, ""), 1.0)
+    values = numbers_in(column, progress) * _factor(column, parameter, reading, progress)
     low, high = _POSSIBLE.get(role, (-500, 10_000))
     impossible, suspect = (values < low) | (values > high), ""
     if (values > high).sum() > 0.3 * values.count():

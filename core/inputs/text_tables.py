@@ -17,6 +17,8 @@ from ..progress import Progress
 from . import cells, limits
 
 HEADER_WITHIN_LINES = 100
+_DELIMITERS = ",;\t|"
+_BRACKETED = re.compile(r" ?[(\[][^()\[\]]*[)\]]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _LONGEST_HEADER = 100_000
 _LINES_BETWEEN_CHECKS = 20_000
@@ -25,8 +27,12 @@ _LINES_BETWEEN_CHECKS = 20_000
 def read_text_table(path: str | Path, expected: Collection[str], progress: Progress) -> pd.DataFrame:
     """The header is the early line, and the delimiter the one, that shows most of the `expected` column names."""
     known = {*expected, *(name[:10] for name in expected)}
-    lines = read_lines(Path(path), progress)
-    return table_in(lines, lambda name: cells.keyword(name) in known, f"File '{Path(path).name}'", progress)
+    lines, title = read_lines(Path(path), progress), f"File '{Path(path).name}'"
+    table = table_in(lines, lambda name: cells.keyword(name) in known, title, progress)
+    if find_header(lines, lambda name: cells.keyword(name) in known, _DELIMITERS)[1] == ";":
+        for cell in cells.doubtful_points(table.to_numpy().ravel().tolist())[:1]:
+            progress.warn(f"{title}: a point is read as decimal. If '{cell}' is {cell.replace('.', '')}, write it so.")
+    return table
 
 
 def read_lines(path: Path, progress: Progress) -> list[str]:
@@ -41,14 +47,14 @@ def read_lines(path: Path, progress: Progress) -> list[str]:
 
 
 def table_in(
-    lines: Sequence[str], is_name: Callable[[str], bool], title: str, progress: Progress, delimiters: str = ",;\t|"
+    lines: Sequence[str], is_name: Callable[[str], bool], title: str, progress: Progress, delimiters: str = _DELIMITERS
 ) -> pd.DataFrame:
     """A space among the `delimiters` stands for any run of blanks."""
     start, delimiter = find_header(lines, is_name, delimiters)
-    body = [" ".join(line.split()) for line in lines[start:]] if delimiter == " " else lines[start:]
+    body = _parted_by_blanks(lines[start:]) if delimiter == " " else lines[start:]
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     header: list[str] = []
-    rows = []
+    rows, short = [], []
     try:
         for row in reader:
             if reader.line_num % _LINES_BETWEEN_CHECKS == 0:
@@ -64,12 +70,27 @@ def table_in(
                     f"A value that holds '{delimiter}' needs quotes."
                 )
             elif row and row != header:  # files joined end to end repeat their header
+                if delimiter == " " and len(row) < len(header) and sum(cell[-1:].isdigit() for cell in row) > 2:
+                    short.append((len(row), start + reader.line_num))
                 rows.append(row + [""] * (len(header) - len(row)))
     except csv.Error as error:
         raise InputError(f"{title} cannot be read as a table: line {start + reader.line_num}, {error}.") from error
     if not header:
         raise InputError(f"{title} is empty.")
+    if short:  # between blanks, an empty cell moves the rest of its row to the left
+        count, line = min(short)
+        problem = f"{title}, line {line}: {count} values under {len(header)} headers"
+        if any(map(is_name, header[count:])):
+            raise InputError(f"{problem}. Write -99 for a missing one.")
+        progress.warn(f"{problem}. In {len(short):,} such lines, the last columns are taken to be the empty ones.")
     return pd.DataFrame(rows, columns=header, dtype=object)
+
+
+def _parted_by_blanks(lines: Sequence[str]) -> list[str]:
+    """Neither a comment sign before the header nor a unit in brackets is a column."""
+    body = [" ".join(line.split()) for line in lines]
+    header = _BRACKETED.sub(lambda unit: unit[0].replace(" ", ""), "".join(body[:1]))
+    return [header.lstrip("#! "), *body[1:]]
 
 
 def _code_page(path: Path) -> str:
@@ -98,7 +119,7 @@ def _decoded(data: bytes, path: Path, progress: Progress) -> str:
             content = data.decode("utf-8-sig")
         except UnicodeDecodeError:
             content = _legacy_text(data, path, progress)
-    return content.replace("\ufeff", "").rstrip("\x1a\0\r\n").replace("\0", " ")
+    return content.replace("\ufeff", "").rstrip("\x1a\0\r\n").replace("\0", " ").replace("\x1a", " ")
 
 
 def _legacy_text(data: bytes, path: Path, progress: Progress) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..sun import daylight_hours, extraterrestrial_radiation_mj
 from .headers import meaning_of
-from .record import TEMPERATURES, VARIABLES, YEAR_IN_NAME, Record, Source, as_number, date_from, place_at
+from .record import TEMPERATURES, VARIABLES, Record, Source, as_number, date_from, place_at
 
 _CELSIUS = dict.fromkeys(TEMPERATURES, "celsius")
 _Rows = dict[int, list[str]]  # by line
@@ -25,7 +25,7 @@ def _rows(source: Source) -> _Rows:
     rows: _Rows = {}
     for at, line in enumerate(source.lines):
         source.progress.check()
-        line = line.rstrip("\n")
+        line = re.split(r"\s[!#](?!N/A)|^!", line)[0].rstrip("\n")
         if not line.strip(" \t,;") or line.lstrip().startswith(("*", "#")):
             continue
         delimiter = next((each for each in ";\t," if line.strip().count(each) > 1), None)
@@ -91,24 +91,13 @@ def read_dndc(source: Source) -> list[Record]:
         names[5 if width == 7 else 4] = "radiation_mj"
     elif width == 5 and not source.answers.fifth_column:
         source.warn("the fifth column may be radiation, wind or humidity, and is left out. Set FIFTH_COLUMN")
-    days, first_year = table[0].map(as_number), _dndc_year(source, min(rows))
+    days, first_year = table[0].map(as_number), source.year(source.lines[: min(rows)])
     years = first_year + ((days == 1) & (days.shift() >= 365)).cumsum()
     if wrong := [year for year in years[days == 366] if not calendar.isleap(year)]:
         source.warn(f"it has 366 days, but {wrong[0]} is no leap year. Check YEAR")
     dates = [date_from(year, None, day) for year, day in zip(years, days)]
     units = {**_CELSIUS, "rain_mm": "cm", "radiation_mj": "mj_m2"}
     return [Record(table[list(names)].rename(columns=names).assign(date=dates), units)]
-
-
-def _dndc_year(source: Source, first_row: int) -> int:
-    if source.answers.year is not None:
-        return source.answers.year
-    years = set(YEAR_IN_NAME.findall(" ".join([source.path.name, source.sheet, *source.lines[:first_row]])))
-    years = years or set(YEAR_IN_NAME.findall(source.path.parent.name) if len(source.path.parent.name) == 4 else [])
-    if len(years) != 1:
-        raise source.error("DNDC weather holds no year, and its name does not settle it. Set YEAR")
-    source.warn(f"the year {min(years)} is taken from its name; set YEAR if that is wrong")
-    return int(min(years))
 
 
 def _near_day(day: float, month: float, year: float, day_of_year: float) -> bool:
@@ -122,7 +111,11 @@ def is_daycent(source: Source) -> bool:
 
 
 def read_daycent(source: Source) -> list[Record]:
-    table = _table(_rows(source), 7, source)
+    rows = _rows(source)
+    width = max(map(_filled_width, rows.values()), default=0)
+    if width >= 10:  # years with and without the three extra drivers, joined
+        rows = {at: row + [""] * (width - 7) * (len(row) == 7) for at, row in rows.items()}
+    table = _table(rows, 7, source)
     names = {4: "tmax_c", 5: "tmin_c", 6: "rain_mm"}
     if table.shape[1] > 7 and source.answers.radiation_unit:
         names[7] = "radiation_mj"
@@ -152,10 +145,11 @@ def read_cabo(source: Source) -> list[Record]:
     days, day_of_year = table[list(names)].rename(columns=names), table[2].map(as_number)
     days["date"] = [date_from(as_number(year), None, day) for year, day in zip(table[1], day_of_year)]
     place, units = place_at(*site[:2]), {**_CELSIUS, "rain_mm": "mm", "radiation_mj": "kj_m2"}
-    if site[3] > 0 and site[4] > 0:  # positive coefficients mean hours of sunshine
+    hours = days["radiation_mj"].map(as_number)
+    # Positive coefficients mean hours of sunshine, but some files of kJ have them too.
+    if site[3] > 0 and site[4] > 0 and not hours[hours >= 0].median() > 24:
         if place is None:
             raise source.error("hours of sunshine need a latitude")
-        hours = days["radiation_mj"].map(as_number)
         sunny = np.minimum(hours.where(hours >= 0) / np.maximum(daylight_hours(place[1], day_of_year), 1e-6), 1)
         days["radiation_mj"] = (site[3] + site[4] * sunny) * extraterrestrial_radiation_mj(place[1], day_of_year)
         units["radiation_mj"] = "mj_m2"

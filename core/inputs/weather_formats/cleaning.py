@@ -19,6 +19,7 @@ _BLANKS = frozenset({"", "m", "na", "n/a", "#n/a", "nan", "null", "none", "missi
 _TRACES = frozenset({"t", "tr", "trace"})
 _ORDINARY_VALUES = {"tenth_celsius": (-99,), "tenth_mm": (999,), "kj_m2": (999, 9999), "j_cm2": (999,), "wh_m2": (999,)}
 _WET_DAYS_NEVER_ALL_MISSED = 60
+_DARKEST_HALF_YEAR_MJ = 2
 _MOST_BAD_SHARE = 0.2  # beyond it the file is misread rather than flawed
 
 
@@ -48,13 +49,24 @@ def cleaned(record: Record, source: Source) -> tuple[pd.DataFrame, list[Finding]
     for name in written:
         source.progress.check()
         own_codes = _missing_codes(name, record, source)
-        numbers[name] = _numbers(written[name], name, own_codes, findings, source)
+        in_thousands = (source.answers.unit_of(name) or record.units.get(name)) in ("kj_m2", "j_cm2", "wh_m2")
+        column = _ungrouped(written[name]) if in_thousands else written[name]
+        numbers[name] = _numbers(column, name, own_codes, findings, source)
     days = converted(pd.DataFrame(numbers, index=written.index), record.units, source).reindex(columns=VARIABLES)
     for date, name in record.rejected:
         if isinstance(date, datetime.date):
             days.loc[days.index == pd.Timestamp(date), name] = math.nan
             findings.append(_on(pd.Timestamp(date), "rejected", name, "failed the source's quality check"))
     return _possible(days, findings, source), findings
+
+
+def _ungrouped(column: pd.Series) -> pd.Series:
+    """In a unit that runs to thousands, 12,500 or 12.500 throughout is 12500."""
+    texts = column.map(cells.text)
+    grouped = texts.str.fullmatch(r"[1-9]\d?[.,]\d{3}")
+    if (texts.str.match(r"\d+[.,]") & ~grouped).any():
+        return column
+    return texts.mask(grouped, texts.str.replace("[.,]", "", regex=True))
 
 
 def _missing_codes(name: str, record: Record, source: Source) -> tuple[float, ...]:
@@ -79,6 +91,9 @@ def _numbers(column: pd.Series, name: str, codes: tuple[float, ...], findings: l
 
 
 def _possible(days: pd.DataFrame, findings: list[Finding], source: Source) -> pd.DataFrame:
+    if days["radiation_mj"].count() >= 180 and days["radiation_mj"].max() < _DARKEST_HALF_YEAR_MJ:
+        source.warn(f"radiation is left out, as it never reaches {_DARKEST_HALF_YEAR_MJ} MJ/m2; check RADIATION_UNIT")
+        days["radiation_mj"] = math.nan
     for name in VARIABLES:
         low, high = _RANGES[name]
         wrong = ((days[name] < low) | (days[name] > high)).to_numpy()

@@ -47,7 +47,7 @@ def read_dssat(source: Source) -> list[Record]:
                 {"date": _date(values, source), **{n: values.get(c, "") for c, n in _COLUMNS.items() if c in header}}
             )
         elif "INSI" in header or "LATITUDE" in header:
-            site.update(zip(header, line.split()))
+            site.update(_site(line, header))
     if not rows:
         raise source.error("DSSAT weather needs days under a header such as '@DATE  SRAD  TMAX  TMIN  RAIN'")
     place = place_at(
@@ -56,8 +56,16 @@ def read_dssat(source: Source) -> list[Record]:
     )
     if source.answers.year:
         source.warn(f"two-digit years are read as {source.answers.year} or later, as YEAR says")
-    station = site.get("INSI", "")
-    return [Record(pd.DataFrame(rows).fillna(""), dict(_UNITS), station * (station != "-99"), place)]
+    return [
+        Record(pd.DataFrame(rows).fillna(""), dict(_UNITS), site.get("INSI", ""), None if place == (0, 0) else place)
+    ]
+
+
+def _site(line: str, header: dict[str, int]) -> dict[str, str]:
+    words = line.split()
+    if "INSI" in header and re.fullmatch(r"-?\d*\.\d+", words[0]):  # no code, so this is the latitude
+        words.insert(0, "")
+    return {name: word for name, word in zip(header, words) if word not in ("-99", "-99.", "-99.0")}
 
 
 def _values(line: str, header: dict[str, int], source: Source, at: int) -> dict[str, str]:

@@ -20,8 +20,8 @@ from .record import YEAR_IN_NAME, Answers, NotWeather, Record, Source, as_number
 MOST_FILES = 50_000
 # In the order in which they are tried.
 _FORMATS: dict[str, tuple[Callable[[Source], bool], Callable[[Source], list[Record]]]] = {
-    "nasa_power": (prefaced.is_nasa_power, prefaced.read_nasa_power),
     "dssat": (dssat.is_dssat, dssat.read_dssat),
+    "nasa_power": (prefaced.is_nasa_power, prefaced.read_nasa_power),
     "apsim": (prefaced.is_apsim, prefaced.read_apsim),
     "ghcn": (ghcn.is_ghcn, ghcn.read_ghcn),
     "cabo": (bare_numbers.is_cabo, bare_numbers.read_cabo),

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .. import cells
-from .record import TEMPERATURES, Record, Source, as_number, date_from
+from .record import TEMPERATURES, Record, Source, as_number, date_from, each_distinct
 from .tables import headers_of, records_in, table_of
 
 _ELEMENTS = {"PRCP": "rain_mm", "TMIN": "tmin_c", "TMAX": "tmax_c", "TAVG": "tmean_c"}
@@ -93,7 +93,7 @@ def _table_units(table: pd.DataFrame, source: Source) -> dict[str, str]:
         return _units("tenth_mm", "tenth_celsius")
     if rain == 2 and not temperature:
         units = _units("inch", "fahrenheit")
-    elif rain in (1, None) and temperature in (1, None):
+    elif rain in (1, None) and temperature in (1, None) and not _may_be_tenths(table):
         units = _units("mm", "celsius")
     else:
         units = _units("", "")
@@ -104,6 +104,13 @@ def _table_units(table: pd.DataFrame, source: Source) -> dict[str, str]:
         read_as = " and ".join(dict.fromkeys(units[name] for name in open_questions))
         source.warn(f"its decimals are those of NOAA's export in {read_as}; if not, set RAIN_UNIT and TEMPERATURE_UNIT")
     return {name: "" if source.answers.unit_of(name) else unit for name, unit in units.items()}
+
+
+def _may_be_tenths(table: pd.DataFrame) -> bool:
+    """Saved again by a program that adds '.0', tenths have the decimals of the metric export."""
+    rain = pd.Series(each_distinct(table.filter(["PRCP"]).to_numpy().ravel().tolist(), as_number), dtype=float)
+    wet = rain[rain.between(0, 9999, inclusive="neither")]
+    return bool(len(wet) > 10 and (wet % 1 == 0).all() and wet.mean() > 20)
 
 
 def _decimals(columns: pd.DataFrame) -> int | None:

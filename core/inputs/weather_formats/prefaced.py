@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import re
 from dataclasses import replace
+
+import pandas as pd
 
 from .record import Record, Source, as_number, place_at
 from .tables import below, read_table, records_in, table_of
@@ -40,6 +43,8 @@ def read_apsim(source: Source) -> list[Record]:
     unit_line = next((at for at in range(start + 1, len(lines)) if lines[at].strip()), start)
     if lines[unit_line].lstrip().startswith("("):
         units, lines[unit_line] = re.findall(r"\(([^)]*)\)", lines[unit_line]), ""
+    if "\t" not in lines[-1].strip():  # tabs in the header alone
+        lines[start] = lines[start].replace("\t", " ")
     table = table_of(below(replace(source, lines=lines), start))
     if "year" not in table.columns.str.lower() and 1700 <= as_number(constant("year")) <= 2250:
         source = replace(source, answers=replace(source.answers, year=int(as_number(constant("year")))))
@@ -55,10 +60,28 @@ def read_apsim(source: Source) -> list[Record]:
 
 
 def is_nasa_power(source: Source) -> bool:
-    return any("-BEGIN HEADER-" in line for line in source.lines[:5])
+    return any("-BEGIN HEADER-" in line for line in source.lines[:5]) or _is_json(source)
+
+
+def _is_json(source: Source) -> bool:
+    start = "".join(source.lines[:50])[:5000]
+    return start.lstrip().startswith("{") and '"parameter"' in start
+
+
+def _read_json(source: Source) -> list[Record]:
+    try:
+        content = json.loads("".join(source.lines))
+        table = pd.DataFrame(content["properties"]["parameter"]).rename_axis("date").reset_index().astype(str)
+        units = {name: str(about["units"]) for name, about in content.get("parameters", {}).items()}
+        place = place_at(*map(str, content["geometry"]["coordinates"][:2]))
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise source.error("it is not NASA POWER's JSON for one point. Download it as CSV") from None
+    return [replace(record, place=place) for record in records_in(table, source, units)]
 
 
 def read_nasa_power(source: Source) -> list[Record]:
+    if _is_json(source):
+        return _read_json(source)
     end = next((at for at, line in enumerate(source.lines[:_PREFACE_LINES]) if "-END HEADER-" in line), None)
     if end is None:  # saved without its preface; only radiation has a choice of units
         records = read_table(source)

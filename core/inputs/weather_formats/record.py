@@ -65,6 +65,17 @@ class Source:
     def warn(self, remark: str) -> None:
         self.progress.warn(f"{self.title}: {remark}.")
 
+    def year(self, preface: Sequence[str] = ()) -> int:
+        """For days that come without one."""
+        if self.answers.year is not None:
+            return self.answers.year
+        years = set(YEAR_IN_NAME.findall(" ".join([self.path.name, self.sheet, *preface])))
+        years = years or set(YEAR_IN_NAME.findall(self.path.parent.name) if len(self.path.parent.name) == 4 else [])
+        if len(years) != 1:
+            raise self.error("its days have no year, and its name does not settle it. Set YEAR")
+        self.warn(f"the year {min(years)} is taken from its name; set YEAR if that is wrong")
+        return int(min(years))
+
 
 @dataclass
 class Record:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,8 @@ from .record import VARIABLES, NotWeather, Record, Source, as_number, date_from,
 from .units import unit_named
 
 DELIMITERS = ",;\t| "
+_ORDER_OF_MODELS = re.compile("(day month year doy|doy|day) (tmax_c tmin_c|tmean_c) rain_mm")
+_WETTEST_YEAR_CM = 600
 
 
 def headers_of(source: Source) -> list[str]:
@@ -30,7 +32,20 @@ def _is_name(header: str, source: Source) -> bool:
 
 
 def table_of(source: Source) -> pd.DataFrame:
-    return table_in(source.lines, lambda name: _is_name(name, source), source.title, source.progress, DELIMITERS)
+    lines = _cut_at_ruler(source.lines)
+    return table_in(lines, lambda name: _is_name(name, source), source.title, source.progress, DELIMITERS)
+
+
+def _cut_at_ruler(lines: Sequence[str]) -> Sequence[str]:
+    """Columns of fixed width, as dashes under the header mark them, become columns parted by tabs."""
+    if len(lines) < 3 or not re.fullmatch(r"-{2,}( +-{2,})+", lines[1].rstrip()):
+        return lines
+    starts = [dashes.start() for dashes in re.finditer("-+", lines[1])]
+    if any(line[at - 1 : at].strip() for line in lines for at in starts[1:]):
+        return lines
+    ends = [*starts[1:], None]
+    cut = ["\t".join(line[start:end].strip() for start, end in zip(starts, ends)) for line in lines]
+    return [cut[0], "", *cut[2:]]
 
 
 def read_table(source: Source) -> list[Record]:
@@ -40,7 +55,15 @@ def read_table(source: Source) -> list[Record]:
             f"{source.title} is in no known weather format, and no column of rain or temperature is recognised. "
             "Set FORMAT, or name the columns in COLUMNS, as in 'date=Datum, rain_mm=Regen'."
         )
-    return records_in(table_of(source), source)
+    records = records_in(table_of(source), source)
+    order = " ".join(meaning_of(header)[0] for header in headers).strip()
+    if not source.answers.rain_unit and _ORDER_OF_MODELS.match(order):
+        for record in records:
+            if record.units.get("rain_mm") == "":
+                rain = record.days["rain_mm"].map(as_number)
+                if 0 < 365 * rain[rain.between(0, 99)].mean() < _WETTEST_YEAR_CM:
+                    raise source.error("it has the columns of DNDC or DayCent, whose rain is in cm. Set RAIN_UNIT")
+    return records
 
 
 def records_in(table: pd.DataFrame, source: Source, units: Mapping[str, str] | None = None) -> list[Record]:
@@ -63,6 +86,10 @@ def records_in(table: pd.DataFrame, source: Source, units: Mapping[str, str] | N
     columns = {meaning: column.iloc[int(has_unit_row) :] for meaning, column in columns.items()}
     date_header = headers[positions["date"]] if "date" in positions else ""
     days = pd.DataFrame({name: columns[name] for name in variables if stated[name] != "?"})
+    if stated.get("radiation_mj") == "w_m2" and "dayl (s)" in headers:  # Daymet's mean is over daylight only
+        daylight = table.iloc[int(has_unit_row) :, headers.index("dayl (s)")].map(as_number) / 86_400
+        watts = days["radiation_mj"].map(as_number)
+        days["radiation_mj"] = watts.where(watts >= 0) * daylight
     days["date"] = _dates(columns, f"{date_header} {spelled.get(date_header, '')}".lower(), source)
 
     places = pd.DataFrame({name: columns.get(name, "") for name in ("longitude", "latitude")}, index=days.index)
@@ -121,13 +148,13 @@ def _unit(header: str, variable: str, spelled: Mapping[str, str], source: Source
 
 def _dates(columns: Mapping[str, pd.Series], date_header: str, source: Source) -> list[Any]:
     parts = {
-        name: each_distinct(columns[name].tolist(), as_number)
+        name: each_distinct(columns[name].tolist(), _month_number if name == "month" else as_number)
         for name in ("year", "month", "day", "doy")
         if name in columns
     }
     if "year" in parts and ("doy" in parts or {"month", "day"} <= set(parts)) and "date" not in columns:
         return _from_parts(parts)
-    if "date" in columns or (set(parts) == {"day"} and pd.Series(parts["day"]).isna().all()):
+    if "date" in columns or (set(parts) == {"day"} and not any(day <= 366 for day in parts["day"])):
         return _from_text(
             columns.get("date", columns.get("day", pd.Series(dtype=object))).tolist(), date_header, source
         )
@@ -136,10 +163,12 @@ def _dates(columns: Mapping[str, pd.Series], date_header: str, source: Source) -
             "no column holds the day. Name it in COLUMNS, as in 'date=Datum'; monthly data cannot be used"
         )
     if "year" not in parts:
-        if source.answers.year is None:
-            raise source.error("it does not say which year it holds. Set YEAR")
-        parts["year"] = [source.answers.year] * len(parts.get("day") or parts["doy"])
+        parts["year"] = [source.year()] * len(parts.get("day") or parts["doy"])
     return _from_parts(parts)
+
+
+def _month_number(cell: str) -> float:
+    return cells.month_named(cell) or as_number(cell)
 
 
 def _from_parts(parts: Mapping[str, list[float]]) -> list[Any]:
