@@ -121,7 +121,7 @@ def seed() -> Any:
     return advanced(number("SEED", "Random seed", choices.DEFAULT_SEED, 0, 2**31 - 1))
 
 
-def site(latitude_required: bool = True) -> list[Any]:
+def site(latitude_required: bool = True, long: bool = True) -> list[Any]:
     return [
         *field_tables(),
         number("LATITUDE", "Latitude (degrees north)", None, -90.0, 90.0, latitude_required),
@@ -130,7 +130,7 @@ def site(latitude_required: bool = True) -> list[Any]:
         text("STATION", "Station code"),
         table("EVENTS", "Events table", optional=True),
         advanced(text("SCENARIO", "Scenario")),
-        *model(),
+        *model(long),
     ]
 
 

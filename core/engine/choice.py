@@ -22,7 +22,7 @@ def local_engine(name: str, progress: Progress, threads: int | None = None) -> E
             if name == "numba":
                 raise FluxscapeError(f"The numba engine cannot start ({error}). Choose the numpy engine.") from error
             progress.info(
-                "Numba is not available. Large runs are about ten times faster with it: run 'pip install numba' in "
+                "Numba is not available. Large runs are several times faster with it: run 'pip install numba' in "
                 "the Python that QGIS uses (on Windows, in the OSGeo4W Shell), and start QGIS again."
             )
         else:

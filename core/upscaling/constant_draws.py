@@ -5,11 +5,10 @@ from __future__ import annotations
 import hashlib
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from ..models.interface import Model
-from ..models.posterior import shipped_posterior
+from ..models.posterior import shipped_posterior, some_draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +26,7 @@ class ConstantDraws:
 
 def _thinned(posterior: pd.DataFrame, most: int) -> pd.DataFrame:
     """Evenly along the first constant, which makes the pick independent of the order of the rows."""
-    ordered = posterior[sorted(posterior)].sort_values(sorted(posterior))
-    count = min(most, len(ordered))
-    return ordered.iloc[((np.arange(count) + 0.5) * len(ordered) / count).astype(int)]
+    return some_draws(posterior[sorted(posterior)].sort_values(sorted(posterior)), most)
 
 
 def calibrated_draws(posterior: pd.DataFrame, most: int) -> ConstantDraws:

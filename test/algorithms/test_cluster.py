@@ -47,6 +47,18 @@ def test_a_sensitivity_analysis_comes_out_as_it_does_locally(running, tables):
     pd.testing.assert_frame_equal(*both_ways("sensitivity", given, "OUTPUT", running), check_exact=True)
 
 
+def test_a_calibration_comes_out_as_it_does_locally(running, tables, tmp_path):
+    days = pd.date_range("2003-03-01", periods=20, freq="10D")
+    observed = pd.DataFrame({"date": days, "land_use": "maize", "flux": [1.5, 2.5] * 10})
+    observed.to_csv(tmp_path / "chambers.csv", index=False)
+    pd.DataFrame([{"parameter": "nitrification_n2o", "min": 0.001, "max": 0.02}]).to_csv(
+        tmp_path / "priors.csv", index=False
+    )
+    given = {**tables, "OBSERVATIONS": str(tmp_path / "chambers.csv"), "PRIORS": str(tmp_path / "priors.csv")}
+    both = both_ways("calibrate", {**given, "MODEL": "dndc", "LATITUDE": 50}, "SUMMARY", running)
+    pd.testing.assert_frame_equal(*both, check_exact=True)
+
+
 def test_warnings_come_back_from_the_workers(running, region):
     given = {**region, "MODEL": "sg", "SCHEDULER": running.address, "OUTPUT": TEMPORARY, "REPORT": TEMPORARY}
     with open(process("extrapolate", given)["REPORT"], encoding="utf-8") as report:

@@ -44,8 +44,11 @@ DISTRUST = """
 - The depths and outflows of the drainage classes are assumed, and no poorly drained site was measured.
 - Daily peaks are too small. Use annual totals.
 - NO and N2 rest on three means and on none. Crop presets other than pasture and banana are assumed.
-- The CENTURY-type model has too little N2O from young pasture and from Queensland's forests. Both models are too low
-  on very acid soil. Their agreement is no proof: they share water, heat and plants, and were fitted to the same data.
+- The CENTURY-type model has too little N2O from young pasture and Queensland's forests, and misses Kingaroy's daily
+  course. Its gas curves know no effect of pH on N2O, and send most of a wet, carbon-rich pasture's loss to N2. Dividing
+  the gases by water-filled pore space alone helped young pasture but spoilt the Costa Rican means.
+- Both process models are too low on very acid soil. Their agreement is no proof: they share water, heat and plants, and
+  were fitted to the same data.
 - The SG models hold for forest soils like those they were fitted to, unless you calibrate them.
 - Several constants end at a bound. `slash_cn` is far below the C:N of real wood: it stands in for nitrogen that
   clearing releases in ways the model lacks.
