@@ -1,4 +1,5 @@
 import socket
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -6,9 +7,11 @@ from builders import LOAM, study, unit
 from cluster import cluster, installed_copy
 from in_qgis import process, qgis_process, rows_of
 from qgis.core import QgsProcessingException
+from random_fields import random_members
 
-from fluxscape.core.engine.batches import choose_engine
+from fluxscape.core.engine.batches import choose_engine, run_daily
 from fluxscape.core.models.dndc.model import DndcModel
+from fluxscape.core.models.interface import Members
 from fluxscape.core.progress import Quiet
 from fluxscape.core.upscaling.extrapolation import Settings, extrapolate
 from fluxscape.core.upscaling.tables import unit_table
@@ -48,15 +51,21 @@ def test_a_sensitivity_analysis_comes_out_as_it_does_locally(running, tables):
 
 
 def test_a_calibration_comes_out_as_it_does_locally(running, tables, tmp_path):
-    days = pd.date_range("2003-03-01", periods=20, freq="10D")
-    observed = pd.DataFrame({"date": days, "land_use": "maize", "flux": [1.5, 2.5] * 10})
-    observed.to_csv(tmp_path / "chambers.csv", index=False)
-    pd.DataFrame([{"parameter": "nitrification_n2o", "min": 0.001, "max": 0.02}]).to_csv(
-        tmp_path / "priors.csv", index=False
-    )
-    given = {**tables, "OBSERVATIONS": str(tmp_path / "chambers.csv"), "PRIORS": str(tmp_path / "priors.csv")}
-    both = both_ways("calibrate", {**given, "MODEL": "dndc", "LATITUDE": 50}, "SUMMARY", running)
+    pd.DataFrame({"land_use": "maize", "flux": [1.1, 1.3, 1.6]}).to_csv(tmp_path / "annual.csv", index=False)
+    given = {**tables, "OBSERVATIONS": str(tmp_path / "annual.csv"), "MODEL": "tier1", "LATITUDE": 50}
+    both = both_ways("calibrate", {**given, "ITERATIONS": 200, "ROUNDS": 1}, "SUMMARY", running)
     pd.testing.assert_frame_equal(*both, check_exact=True)
+
+
+def test_daily_runs_come_back_in_the_members_order(running):
+    members = random_members(20, 1, False, False)
+    alike = Members(
+        members.inputs.assign(**members.inputs.loc[0, ["system", "form", "splits", "station", "latitude"]]),
+        members.weather,
+    )
+    with closing(choose_engine("numba", Quiet(), running.address)) as engine:
+        remote = run_daily(DndcModel(), alike, None, engine)
+    pd.testing.assert_frame_equal(remote, run_daily(DndcModel(), alike, None, choose_engine("numba", Quiet())))
 
 
 def test_warnings_come_back_from_the_workers(running, region):
