@@ -35,6 +35,6 @@ def weather_table(weather: StationWeather, latitude: float) -> Array:
     days = weather.days
     rain, temp, daily_range, measured = days[["rain_mm", "temp_c", "range_c", "radiation_mj"]].to_numpy().T
     clearness = np.minimum(0.16 * np.sqrt(daily_range), 0.75)
-    estimated = clearness * extraterrestrial_radiation_mj(latitude, days.index.dayofyear.to_numpy())
+    estimated = clearness * extraterrestrial_radiation_mj(latitude, days.index.day_of_year.to_numpy())
     radiation = np.where(np.isnan(measured), estimated, measured)
     return np.column_stack([rain, temp, radiation])

@@ -60,7 +60,7 @@ def events_table(events: pd.DataFrame) -> Array:
     """The same table from one year's events."""
     table = np.zeros((YEAR_ROWS, len(COLUMN)))
     for date, event, amount, form in events[["date", "event", "amount", "form"]].itertuples(index=False):
-        day = table[date.dayofyear - 1]
+        day = table[date.day_of_year - 1]
         if event in ("sow", "harvest"):
             day[COLUMN[event]] = 1.0
         elif event == "till":
@@ -92,7 +92,7 @@ def work_periods(
         dated = own is not None and not own.empty
         if own is not None and dated:
             work = events_table(own)
-            sown = {row.date.dayofyear - 1: row.crop or system for row in own[own["event"] == "sow"].itertuples()}
+            sown = {row.date.day_of_year - 1: row.crop or system for row in own[own["event"] == "sow"].itertuples()}
         else:
             work = calendar.copy()
             if crop != system and not work[:, COLUMN["sow"]].any():

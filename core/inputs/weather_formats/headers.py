@@ -20,7 +20,7 @@ _NAMES = {
     "year": "year|yr|yyyy|jahr|ano|anio|annee|rok",
     "month": "month|mo|mon|mm|monat|mes|mois",
     "day": "day|dy|dd|dom|dayofmonth|tag|dia|jour",
-    "doy": "doy|yday|jday|julian|julianday|dayofyear",
+    "doy": "doy|yday|jday|julian|julianday|day_of_year",
     "hour": "hr|hour",
     "station": "station|stationid|stationsid|stationcode|stationnumber|stn|site|siteid|location|estacion|stationname",
     "latitude": "lat|latitude",

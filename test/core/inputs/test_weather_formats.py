@@ -21,8 +21,8 @@ def dly(table):
 
 
 WRITERS = {
-    "site2003.txt": lambda t: lines(t, lambda d, r, n, x, s: f"{d.dayofyear}\t{x}\t{n}\t{r / 10:.2f}", "site 2003\n"),
-    "seven_2003": lambda t: lines(t, lambda d, r, n, x, s: f"{d.dayofyear} {x} {n} {r / 10:.2f} 3.1 {s} 80"),
+    "site2003.txt": lambda t: lines(t, lambda d, r, n, x, s: f"{d.day_of_year}\t{x}\t{n}\t{r / 10:.2f}", "site 2003\n"),
+    "seven_2003": lambda t: lines(t, lambda d, r, n, x, s: f"{d.day_of_year} {x} {n} {r / 10:.2f} 3.1 {s} 80"),
     "daycent.wth": lambda t: lines(
         t, lambda d, r, n, x, s: f"{d:%d %m %Y %j} {x} {n} {r / 10:.2f} 300 80 4", "Notes:\n"
     ),
