@@ -24,7 +24,7 @@ class CompareScenarios(Algorithm):
         return [
             *p.region("Scenario to use as the base"),
             p.text("SCENARIOS", "Scenarios, separated by commas; all if blank"),
-            *p.posterior("Draws taken from the posterior table"),
+            *p.posterior("Draws taken from the posterior table; 400 if blank"),
             p.sink("OUTPUT", "N2O difference from the base", optional=False),
             p.sink("SUMMARY", "Differences by land use"),
             p.report(),

@@ -37,7 +37,7 @@ class Extrapolate(Algorithm):
         return [
             *p.region("Scenario"),
             p.number("PRECISION", "Precision of the N2O total (%), in place of members per class", None, 0.05, 100.0),
-            *p.posterior("Draws for the parameter uncertainty; 0 leaves it out"),
+            *p.posterior("Draws of the constants; if blank, 400 of your posterior or else 60 shipped ones"),
             p.sink("OUTPUT", "N2O flux", optional=False),
             p.sink("SUMMARY", "Totals by land use"),
             p.report(),

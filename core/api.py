@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from .analysis import site as sites
-from .choices import DEFAULT_DRAWS, DEFAULT_SAMPLES, DEFAULT_SEED
+from .choices import DEFAULT_SAMPLES, DEFAULT_SEED
 from .engine.batches import choose_engine
 from .errors import FluxscapeError, InputError
 from .example import maps
@@ -74,7 +74,7 @@ def extrapolate(
     samples: int = DEFAULT_SAMPLES,
     precision: float | None = None,
     posterior: pd.DataFrame | None = None,
-    draws: int = DEFAULT_DRAWS,
+    draws: int | None = None,
     seed: int = DEFAULT_SEED,
     gwp: str = "ar6",
     tier1_factors: str = "2019",

@@ -17,4 +17,3 @@ APPROACHES = ("target", "descriptive")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 DEFAULT_SAMPLES, MOST_SAMPLES = 40, 1_000_000
 DEFAULT_SEED = 1
-DEFAULT_DRAWS = 60

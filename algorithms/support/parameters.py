@@ -152,5 +152,5 @@ def region(scenario_label: str, several_models: bool = False) -> list[Any]:
 def posterior(draws_label: str) -> list[Any]:
     return [
         table("POSTERIOR", "Posterior table, from a calibration", optional=True),
-        advanced(number("DRAWS", draws_label, choices.DEFAULT_DRAWS, 0, 10_000)),
+        advanced(number("DRAWS", draws_label, None, 0, 10_000)),
     ]

@@ -72,11 +72,10 @@ def read_settings(job: Job, **more: Any) -> Settings:
 
 
 def read_draws(job: Job, model: Model, or_shipped: bool) -> ConstantDraws | None:
+    most = job.integer("DRAWS") if job.given("DRAWS") else None
     if job.given("POSTERIOR"):
-        return calibrated_draws(
-            read_posterior(job.table("POSTERIOR", POSTERIOR), model, job.progress), job.integer("DRAWS")
-        )
-    return shipped_draws(model, job.integer("DRAWS")) if or_shipped else None
+        return calibrated_draws(read_posterior(job.table("POSTERIOR", POSTERIOR), model, job.progress), most)
+    return shipped_draws(model, most) if or_shipped else None
 
 
 def add_map(

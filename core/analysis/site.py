@@ -88,6 +88,13 @@ def events_of(site: Site, raw: pd.DataFrame, progress: Progress) -> pd.DataFrame
         if len(outside) == events["date"].dt.year.nunique():
             raise InputError(f"Table 'events', column 'date': there is no complete weather for {listed(outside)}.")
         progress.warn(f"The events of {listed(outside)} are not used: those years have no complete weather.")
+    cropped = set(events.loc[events["event"].isin(["sow", "harvest"]), "date"].dt.year)
+    annual = any(option.values["annual"].mean for option in site.options if option.system != MEASURED)
+    if annual and (bare := sorted(set(events["date"].dt.year) - cropped - set(outside))):
+        progress.warn(
+            f"Land use '{site.land_use}' is neither sown nor harvested in {listed(bare)}: events replace the whole "
+            "calendar of their years."
+        )
     return events
 
 

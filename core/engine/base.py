@@ -42,7 +42,7 @@ class Engine(ABC):
 
     def batch_size(self, members: int) -> int:
         """For a run of that many."""
-        return 3072  # keeps NumPy's working arrays in the processor's cache
+        return 4096  # keeps NumPy's working arrays in the processor's cache
 
     def daily_batch_size(self, members: int) -> int:
         return members

@@ -15,7 +15,7 @@ def _parameter_interval(total: pd.Series) -> str:
         return ""
     return (
         f" Parameter uncertainty: 90 % of the draws of the model's constants give {rounded(total['n2o_t_par05'])} to "
-        f"{rounded(total['n2o_t_par95'])} t N2O-N/yr."
+        f"{rounded(total['n2o_t_par95'])} t N2O-N/yr, with a median of {rounded(total['n2o_t_par50'])}."
     )
 
 

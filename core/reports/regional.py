@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from ..models.gases import GASES, GROSS_FLUX
 from ..upscaling import tables
+from ..upscaling.class_run import ClassRun
 from ..upscaling.components import by_polygon
-from ..upscaling.extrapolation import ClassRun, Extrapolation
+from ..upscaling.extrapolation import Extrapolation
 from . import legends
 from .figures import COLOURS, bars, new_figure, plain
 from .headline import headline

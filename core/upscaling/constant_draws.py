@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..errors import InputError
 from ..models.interface import Model
 from ..models.posterior import shipped_posterior, some_draws
+
+_SHIPPED_DRAWS, _CALIBRATED_DRAWS = 60, 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,7 @@ class ConstantDraws:
 
     table: pd.DataFrame
     calibrated: bool  # the user's own, which move the estimate; the shipped ones only surround it
+    available: int = 0  # the draws of a calibrated posterior, of which these are some
 
     @property
     def name(self) -> str:
@@ -29,14 +33,17 @@ def _thinned(posterior: pd.DataFrame, most: int) -> pd.DataFrame:
     return some_draws(posterior[sorted(posterior)].sort_values(sorted(posterior)), most)
 
 
-def calibrated_draws(posterior: pd.DataFrame, most: int) -> ConstantDraws:
+def calibrated_draws(posterior: pd.DataFrame, most: int | None = None) -> ConstantDraws:
     """The most central draw leads, since a mean of correlated constants need not be a likely set."""
-    draws = _thinned(posterior, max(most, 1))
+    if most is not None and most < min(2, len(posterior)):
+        raise InputError(f"DRAWS is {most}, but with a posterior the estimate is the mean over at least 2 draws.")
+    draws = _thinned(posterior, most or _CALIBRATED_DRAWS)
     distance = ((draws.rank() - (len(draws) + 1) / 2) ** 2).sum(axis=1)
-    return ConstantDraws(pd.concat([draws.iloc[[distance.argmin()]], draws], ignore_index=True), True)
+    return ConstantDraws(pd.concat([draws.iloc[[distance.argmin()]], draws], ignore_index=True), True, len(posterior))
 
 
-def shipped_draws(model: Model, most: int) -> ConstantDraws | None:
+def shipped_draws(model: Model, most: int | None = None) -> ConstantDraws | None:
+    most = _SHIPPED_DRAWS if most is None else most
     posterior = shipped_posterior(model) if most else None
     if posterior is None:
         return None

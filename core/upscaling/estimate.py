@@ -132,3 +132,8 @@ def half_width_95(estimates: Sequence[Estimate], weights: Array) -> float:
     degrees_of_freedom = 1 / ((errors / scale) ** 4 / [max(len(e.replicate_errors) - 1, 1) for e in estimates]).sum()
     skewness = sum(((weight / scale * e.replicate_errors) ** 3).sum() for e, weight in zip(estimates, weights))
     return float((stdtrit(degrees_of_freedom, 0.975) + _SKEW_WIDENING * skewness**2) * scale)
+
+
+def under_draws(estimates: Sequence[Estimate], weights: Array) -> Array:
+    """A weighted sum under each draw of the constants; a single value if there are none."""
+    return sum((weight * (each.mean + each.draw_shifts) for each, weight in zip(estimates, weights)), np.zeros(1))

@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..choices import DEFAULT_SAMPLES, DEFAULT_SEED, HETEROGENEITY, MOST_SAMPLES
 from ..engine.base import Engine
 from ..errors import InputError, listed
-from ..inputs.spread import Spread
 from ..models.gases import Gas, reported_gases, warming_potential
 from ..models.interface import Model
 from ..values import Array
 from .allocation import allocate, pilot_samples
+from .cautions import warn_of_gaps, warn_of_moved_means, warn_of_the_draws
+from .class_run import ClassRun
 from .constant_draws import ConstantDraws
 from .ensemble import Ensemble, Request, requests
-from .estimate import Estimate, from_lumped, from_measured, from_members, half_width_95, mixture
-from .probes import Response, choose_probes, responses
+from .estimate import half_width_95
+from .probes import choose_probes, responses
 from .sampling import Sampler
-from .study import LandClass, Study, classify
-
-_UNKNOWN = from_measured(Spread(math.nan))
+from .study import Study, classify
 
 
 @dataclass(frozen=True)
@@ -50,41 +49,6 @@ class Settings:
         """The columns that record these settings in a result."""
         own = {"scenario": self.scenario, "heterogen": self.heterogeneity, "gwp": self.gwp, "seed": self.seed}
         return {**own, "posterior": self.draws.name if self.draws else ""}
-
-
-@dataclass
-class ClassRun:
-    """A class and the fluxes of its systems' members. A system whose fields are all alike has only its lumped run."""
-
-    land: LandClass
-    lumped: list[dict[str, Array]] = field(default_factory=list)
-    sampled: dict[int, dict[str, Array]] = field(default_factory=dict)
-    responses: dict[int, dict[str, Response]] = field(default_factory=dict)
-    samples: int = 0
-    estimates: dict[str, Estimate] = field(default_factory=dict)
-
-    def __getitem__(self, flux: str) -> Estimate:
-        return self.estimates.get(flux, _UNKNOWN)
-
-    def update(self, ensemble: Ensemble) -> None:
-        systems, measured = requests(self.land), self.land.measured
-        shares = [system.weight for system in systems] + [option.weight for option in measured]
-        for flux in dict.fromkeys([*reported_gases(ensemble.model), *ensemble.model.beside]):
-            parts = [self._simulated(at, system, flux, ensemble.sampler) for at, system in enumerate(systems)]
-            parts += [from_measured(each.values[flux]) if flux in each.values else _UNKNOWN for each in measured]
-            self.estimates[flux] = mixture(parts, shares)
-
-    def _simulated(self, at: int, system: Request, flux: str, sampler: Sampler) -> Estimate:
-        if flux not in self.lumped[at]:
-            return _UNKNOWN
-        if at in self.sampled:
-            positions = sampler.year_positions(system.key, system.size, self.samples)
-            estimate = from_members(self.sampled[at][flux], positions, self.lumped[at][flux])
-        else:
-            estimate = from_lumped(self.lumped[at][flux])
-        if at not in self.responses:
-            return estimate
-        return replace(estimate, draw_shifts=estimate.mean * self.responses[at][flux].shifts)
 
 
 @dataclass(frozen=True)
@@ -124,12 +88,16 @@ def extrapolate(
     varying = [run for run in fresh if any(_varies(ensemble, system) for system in requests(run.land))]
     samples = settings.samples if settings.precision_pct is None else pilot_samples(len(varying))
     progress.info(f"{model.title}: {len(fresh):,} classes, of which {len(varying):,} get {samples:,} members each.")
+    warn_of_moved_means([run.land for run in varying], settings.heterogeneity, progress)
 
     with progress.stage(0.0, 1.0 if settings.precision_pct is None else 0.5):
         members = _run(ensemble, fresh, [samples] * len(fresh))
     if settings.precision_pct is not None:
         with progress.stage(0.5, 1.0):
             members += _refine(ensemble, fresh, settings.precision_pct)
+    estimated = [run for run in runs if not run.land.masked_by]
+    warn_of_gaps(estimated, model, progress)
+    warn_of_the_draws(estimated, settings.draws, progress)
     return Extrapolation(study, settings, ensemble, runs, of_unit, members)
 
 
@@ -150,7 +118,7 @@ def _run(ensemble: Ensemble, runs: Sequence[ClassRun], samples: Sequence[int]) -
     probes, probe_of = choose_probes([each[2] for each in new], [each[0].land.area_ha for each in new], ensemble.draws)
     results = ensemble.run([request for _, _, request in wanted] + probes)
     if ensemble.draws:
-        probed = [responses(each, ensemble.draws) for each in results[len(wanted) :]]
+        probed = responses(results[len(wanted) :], ensemble.draws)
         for (run, at, _), probe in zip(new, probe_of):
             run.responses[at] = probed[probe]
     for (run, at, request), fluxes in zip(wanted, results):

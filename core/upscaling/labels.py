@@ -21,6 +21,7 @@ _PER_GAS = {
     "t_yrsd": "Standard deviation of the total between weather years ({total})",
     "t_parsd": "Parameter uncertainty of the total: standard deviation ({total})",
     "t_par05": "Parameter uncertainty of the total: 5th percentile ({total})",
+    "t_par50": "Parameter uncertainty of the total: median ({total})",
     "t_par95": "Parameter uncertainty of the total: 95th percentile ({total})",
     "t_lump": "Lumped total ({total})",
     "base": "Expected flux in the base ({flux})",

@@ -47,13 +47,21 @@ class Response:
     shifts: Array  # by draw, as shares of the estimate
 
 
-def responses(by_set: Mapping[str, Array], draws: ConstantDraws) -> dict[str, Response]:
+_UNMOVED = Response(1.0, np.zeros(1))
+
+
+def _response(by_set: Array, calibrated: bool) -> Response:
     """Calibrated draws move the estimate to their mean."""
-    found = {}
-    for name, values in by_set.items():
-        leading, centre = values[0], values[1:].mean() if draws.calibrated else values[0]
-        if leading and centre:
-            found[name] = Response(centre / leading, values[1:] / centre - 1.0)
-        else:
-            found[name] = Response(1.0, np.zeros(len(values) - 1))
-    return found
+    leading, centre = by_set[0], by_set[1:].mean() if calibrated else by_set[0]
+    if leading and centre:
+        return Response(centre / leading, by_set[1:] / centre - 1.0)
+    return Response(1.0, np.zeros(len(by_set) - 1))
+
+
+def responses(probed: Sequence[Mapping[str, Array]], draws: ConstantDraws) -> list[dict[str, Response]]:
+    """A flux that the draws move nowhere has no interval, rather than one of no width."""
+    moved = {name for each in probed for name, values in each.items() if np.ptp(values)}
+    return [
+        {name: _response(values, draws.calibrated) if name in moved else _UNMOVED for name, values in each.items()}
+        for each in probed
+    ]

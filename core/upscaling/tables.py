@@ -12,9 +12,10 @@ import pandas as pd
 from ..inputs.fields import as_table
 from ..models.gases import co2_equivalent
 from ..models.interface import Members
+from .class_run import ClassRun
 from .ensemble import requests
-from .estimate import half_width_95, sd_of
-from .extrapolation import ClassRun, Extrapolation
+from .estimate import half_width_95, sd_of, under_draws
+from .extrapolation import Extrapolation
 
 TOTAL = "total"
 CONCENTRATION_LEVELS_PCT = (5, 25, 50, 75, 95)
@@ -101,10 +102,7 @@ def summary_table(result: Extrapolation) -> pd.DataFrame:
         totals = {name: value for gas in result.gases for name, value in _totals(estimated, gas).items()}
         totals.update(_equivalents(totals, result))
         for name in result.ensemble.model.beside:
-            # Measured land has no range and no indirect part; its flux counts at both ends of the direct range.
-            direct = name in ("n2o_low", "n2o_high")
-            fluxes = [run["n2o"].mean * direct if math.isnan(run[name].mean) else run[name].mean for run in estimated]
-            totals[f"{name}_t"] = math.fsum(run.land.area_ha * flux for run, flux in zip(estimated, fluxes)) / 1000
+            totals[f"{name}_t"] = math.fsum(run.land.area_ha * run[name].mean for run in estimated) / 1000
         rows.append({**row, **(totals if estimated else dict.fromkeys(totals, math.nan))})
     return pd.DataFrame(rows)
 
@@ -113,8 +111,8 @@ def _totals(runs: Sequence[ClassRun], gas: str) -> dict[str, float]:
     fluxes, kilohectares = [run[gas] for run in runs], np.array([run.land.area_ha / 1000 for run in runs])
     total, lumped = (math.fsum(kilohectares * [getattr(flux, name) for flux in fluxes]) for name in ("mean", "lumped"))
     errors, by_year = kilohectares * [flux.se for flux in fluxes], annual_totals(runs, gas)
-    by_draw = total + sum((area * flux.draw_shifts for area, flux in zip(kilohectares, fluxes)), np.zeros(1))
-    low, high = np.quantile(by_draw, [0.05, 0.95]) if len(by_draw) > 1 else (math.nan, math.nan)
+    by_draw = under_draws(fluxes, kilohectares)
+    low, middle, high = np.quantile(by_draw, [0.05, 0.5, 0.95]) if len(by_draw) > 1 else [math.nan] * 3
     values = {
         "mean": total / kilohectares.sum() if kilohectares.sum() else math.nan,
         "t": total,
@@ -124,6 +122,7 @@ def _totals(runs: Sequence[ClassRun], gas: str) -> dict[str, float]:
         "t_yrsd": sd_of(by_year.to_numpy()),
         "t_parsd": sd_of(by_draw),
         "t_par05": low,
+        "t_par50": middle,
         "t_par95": high,
         "t_lump": lumped,
         "aggerr": aggregation_error_pct(lumped, total),

@@ -82,3 +82,13 @@ def test_a_summary_model_reproduces_the_extrapolation(region, tmp_path, suffix):
     )
     assert fit["CV_R2"] > 0.7
     assert quick["N2O_T"] == pytest.approx(full["N2O_T"], rel=1e-6)
+
+
+def test_events_that_leave_no_crop_or_replace_a_varied_input_are_said(tables, tmp_path):
+    (tmp_path / "events.csv").write_text("date,event,amount\n2003-05-01,fertilize,80\n")
+    given = {**tables, "LATITUDE": 50, "LAND_USE": "maize", "MODEL": "tier1", "EVENTS": str(tmp_path / "events.csv")}
+    outputs = {"OUTPUT": "memory:", "REPORT": str(tmp_path / "report.html")}
+    process("sensitivity", {**given, "METHOD": "oat", "PARAMETERS": "fertilizer_n", **outputs})
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "neither sown nor harvested" in page
+    assert "The events take the place of" in page

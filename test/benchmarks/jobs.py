@@ -6,7 +6,6 @@ import pandas as pd
 from builders import LOAM, MAIZE, SHARED, unit, weather
 from measuring import Counting, baseline, usage_of, usage_of_algorithm
 
-from fluxscape.core.choices import DEFAULT_DRAWS
 from fluxscape.core.example import tables as example
 from fluxscape.core.models.dndc.model import DndcModel
 from fluxscape.core.progress import Quiet
@@ -54,7 +53,7 @@ def _both_engines(title, files, scratch, targets, before=0.0, **parameters):
     """The ratio is to the time that the baseline would need for the same arithmetic."""
     counting, model = Counting(Quiet()), DndcModel()
     tables = [pd.read_csv(files[name]) if name in files else None for name in TABLES]
-    draws = shipped_draws(model, parameters.get("DRAWS", DEFAULT_DRAWS))
+    draws = shipped_draws(model, parameters.get("DRAWS"))
     settings = Settings(samples=parameters.get("SAMPLES", 40), precision_pct=parameters.get("PRECISION"), draws=draws)
     extrapolate(read_study(*tables, Quiet()), model, counting, settings)
     for engine, target in zip(("Numba", "NumPy"), targets):

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...engine.base import Engine
 from ...engine.batches import run_daily, run_members
-from ...errors import InputError
+from ...errors import InputError, listed
 from ...inputs.fields import Columns, Place, as_table, fields, mean_management, mean_soil
 from ...inputs.management import Option
 from ...models.interface import Members, Model
@@ -24,6 +24,7 @@ from .factors import Factor
 
 POSTERIOR_FACTOR = Factor("posterior", 0.0, 1.0)  # a draw's place among the others, by the output it gives
 _MOST_DRAWS = 200
+_SET_BY_EVENTS = ("fertilizer_n", "splits", "manure_n")
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,11 @@ class Response:
 
     def __call__(self, plots: Sequence[Plot], changes: Sequence[Mapping[str, Array]]) -> Array:
         """The weighted sum over the plots, for each run. `changes` gives each plot's changed inputs by run."""
+        if self.events is not None and (replaced := [name for name in _SET_BY_EVENTS if name in changes[0]]):
+            self.engine.progress.warn(
+                f"The events take the place of {listed(replaced)} in the years that count, so the indices show only "
+                "the after-effect of earlier years. Leave the events out to rank these inputs."
+            )
         runs, parts = len(next(iter(changes[0].values()))), []
         for plot, changed in zip(plots, changes):
             years = self.years(plot)

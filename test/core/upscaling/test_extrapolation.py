@@ -135,3 +135,26 @@ def test_the_error_of_a_difference_reflects_shared_draws():
     base, row = total(comparison.base), difference_summary(comparison).iloc[-1]
     assert (row["n2o_diff_t"], row["n2o_dt_se"]) == pytest.approx((0.1 * base["n2o_t"], 0.1 * base["n2o_t_se"]))
     pd.testing.assert_series_equal(total(comparison.scenarios["more"]), total(run(region, SOC, scenario="more")))
+
+
+def test_tier_1_keeps_its_range_and_indirect_part_beside_measured_land():
+    measured = {"land_use": "maize", "system": "measured", "n2o_mean": 2, "weight": 1}
+    total = tables.summary_table(run(study(management=[{**MAIZE, "fertilizer_n": 200, "weight": 9}, measured]))).iloc[
+        -1
+    ]
+    indirect = 0.9 * 200 * (0.11 * 0.01 + 0.24 * 0.011)
+    assert total[["n2o_low_t", "n2o_high_t", "ind_mean_t"]].tolist() == pytest.approx([0.56, 3.44, indirect])
+
+
+def test_a_mean_that_its_bounds_move_is_said():
+    region = study(management=[{**MAIZE, "fertilizer_n_min": 50, "fertilizer_n_max": 250}])
+    run(region)
+    assert "'fertilizer_n' of land use 'maize' from 100 to 150" in region.weather.progress.warnings[0]
+
+
+def test_a_total_that_measured_rows_leave_blank_is_said():
+    region = study(
+        [unit(), unit(land_use="wood")], management=[MAIZE, {"land_use": "wood", "system": "measured", "n2o_mean": 1}]
+    )
+    run(region, DndcModel())
+    assert "no total of NO-N" in region.weather.progress.warnings[0]

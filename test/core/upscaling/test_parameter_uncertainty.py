@@ -4,6 +4,7 @@ import pytest
 from builders import LOAM, MAIZE, Formula, run, study, unit
 
 from fluxscape.core.engine.batches import choose_engine
+from fluxscape.core.errors import InputError
 from fluxscape.core.models.sg.model import SgModel
 from fluxscape.core.models.tier1 import Tier1Model
 from fluxscape.core.progress import Quiet
@@ -68,3 +69,30 @@ def test_the_three_gases_of_the_sg_model_add_up_as_co2_equivalents():
     assert total["ch4_t"] < 0 < total["co2_t"]
     expected = total["n2o_t"] * 44 / 28 * 273 + total["ch4_t"] * 16 / 12 * 27 + total["co2_t"] * 44 / 12
     assert total["all_co2e_t"] == pytest.approx(expected)
+
+
+def warnings_of(region, model=None, **settings):
+    run(region, model, **settings)
+    return " ".join(region.weather.progress.warnings)
+
+
+def test_running_some_of_the_draws_is_said_and_none_is_refused():
+    posterior = pd.DataFrame({FACTOR: FACTORS})
+    assert "Only 20 of the posterior's 200" in warnings_of(study(), draws=calibrated_draws(posterior, 20))
+    assert not warnings_of(study(), draws=calibrated_draws(posterior))
+    with pytest.raises(InputError, match="DRAWS is 0"):
+        calibrated_draws(posterior, 0)
+
+
+def test_defaults_outside_their_interval_are_said():
+    draws = ConstantDraws(pd.DataFrame({FACTOR: [0.01, 0.02, 0.03, 0.04]}), False)
+    assert "they give 1 t N2O-N/yr, outside" in warnings_of(study(), draws=draws)
+
+
+def test_a_gas_that_was_not_calibrated_has_no_interval():
+    region = study(management=[{"land_use": "maize", "system": "temperate_forest"}])
+    total = tables.summary_table(
+        run(region, SgModel(), draws=calibrated_draws(pd.DataFrame({"co2_m": [4, 5, 6]})))
+    ).iloc[-1]
+    assert np.isnan(total["n2o_t_parsd"])
+    assert total["co2_t_parsd"] == pytest.approx(total["co2_t"] / 5)

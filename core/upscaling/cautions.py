@@ -1,0 +1,70 @@
+"""What a user should hear about a regional estimate before quoting it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..inputs.spread import Spread
+from ..models.gases import ALL_GASES
+from ..models.interface import Model
+from ..progress import Progress
+from .class_run import ClassRun
+from .constant_draws import ConstantDraws
+from .estimate import under_draws
+from .study import LandClass
+
+_POINTS = (np.arange(200) + 0.5) / 200
+_NOTICEABLE_MOVE, _NOTICEABLE_ERROR, _NAMED = 0.1, 0.01, 5
+
+
+def warn_of_moved_means(lands: Sequence[LandClass], heterogeneity: str, progress: Progress) -> None:
+    spreads: dict[tuple[str, str, Spread], None] = {}
+    for land in lands:
+        if land.place and heterogeneity in ("both", "soil"):
+            owner = f"soil '{land.key.soil}'"
+            spreads.update({(owner, *each): None for each in land.place.soil.properties.items() if each[1].varies})
+        for options in land.systems if heterogeneity in ("both", "management") else ():
+            owner = f"land use '{land.key.land_use}'"
+            spreads.update({(owner, *each): None for own in options for each in own.values.items() if each[1].varies})
+    moved = [
+        f"'{name}' of {owner} from {spread.mean:g} to {drawn:.3g}"
+        for owner, name, spread in spreads
+        if abs((drawn := spread.quantile(_POINTS).mean()) - spread.mean) > _NOTICEABLE_MOVE * abs(spread.mean)
+    ]
+    if moved:
+        more = f", and of {len(moved) - _NAMED} more" if len(moved) > _NAMED else ""
+        progress.warn(
+            f"Bounds or the allowed range move the mean of {', '.join(moved[:_NAMED])}{more}. Members follow the moved "
+            "mean and lumped runs the stated one, which shows as aggregation error."
+        )
+
+
+def warn_of_gaps(runs: Sequence[ClassRun], model: Model, progress: Progress) -> None:
+    for gas in model.gases:
+        lacking = [run.land.area_ha for run in runs if math.isnan(run[gas].mean)]
+        if 0 < len(lacking) < len(runs):
+            label = ALL_GASES[gas].label
+            progress.warn(f"There is no total of {label}: the measured rows of {sum(lacking):,.1f} ha do not give it.")
+
+
+def warn_of_the_draws(runs: Sequence[ClassRun], draws: ConstantDraws | None, progress: Progress) -> None:
+    fluxes, kilohectares = [run["n2o"] for run in runs], np.array([run.land.area_ha / 1000 for run in runs])
+    total, by_draw = math.fsum(kilohectares * [flux.mean for flux in fluxes]), under_draws(fluxes, kilohectares)
+    if draws is None or len(by_draw) < 2:
+        return
+    low, middle, high = np.quantile(by_draw, [0.05, 0.5, 0.95])
+    if draws.calibrated:
+        error = by_draw.std(ddof=1) * math.sqrt(1 / len(by_draw) - 1 / draws.available)
+        if error > _NOTICEABLE_ERROR * abs(total):
+            progress.warn(
+                f"Only {len(by_draw)} of the posterior's {draws.available} draws were run, which adds a standard error "
+                f"of about {error:.2g} t to the N2O-N total. More DRAWS reduce it."
+            )
+    elif not low <= total <= high:
+        progress.warn(
+            f"The default constants are not typical here: they give {total:.3g} t N2O-N/yr, outside the range of 90 % "
+            f"of the likely ones, whose median is {middle:.3g}. Quote that range, or calibrate on local chambers."
+        )

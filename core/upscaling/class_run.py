@@ -1,0 +1,60 @@
+"""One class of an extrapolation: from the fluxes of its members to its estimates."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+from ..inputs.management import Option
+from ..inputs.spread import Spread
+from ..models.gases import reported_gases
+from ..values import Array
+from .ensemble import Ensemble, Request, requests
+from .estimate import Estimate, from_lumped, from_measured, from_members, mixture
+from .probes import Response
+from .sampling import Sampler
+from .study import LandClass
+
+_UNKNOWN = from_measured(Spread(math.nan))
+
+
+def _measured(option: Option, flux: str, beside: bool) -> Estimate:
+    """Measured land has no range and no indirect part; its flux counts at both ends of Tier 1's direct range."""
+    if beside:
+        return from_measured(option.values["n2o"] if flux.startswith("n2o_") else Spread(0.0))
+    return from_measured(option.values[flux]) if flux in option.values else _UNKNOWN
+
+
+@dataclass
+class ClassRun:
+    """A class and the fluxes of its systems' members. A system whose fields are all alike has only its lumped run."""
+
+    land: LandClass
+    lumped: list[dict[str, Array]] = field(default_factory=list)
+    sampled: dict[int, dict[str, Array]] = field(default_factory=dict)
+    responses: dict[int, dict[str, Response]] = field(default_factory=dict)
+    samples: int = 0
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+
+    def __getitem__(self, flux: str) -> Estimate:
+        return self.estimates.get(flux, _UNKNOWN)
+
+    def update(self, ensemble: Ensemble) -> None:
+        systems, measured = requests(self.land), self.land.measured
+        shares = [system.weight for system in systems] + [option.weight for option in measured]
+        for flux in dict.fromkeys([*reported_gases(ensemble.model), *ensemble.model.beside]):
+            parts = [self._simulated(at, system, flux, ensemble.sampler) for at, system in enumerate(systems)]
+            parts += [_measured(option, flux, flux in ensemble.model.beside) for option in measured]
+            self.estimates[flux] = mixture(parts, shares)
+
+    def _simulated(self, at: int, system: Request, flux: str, sampler: Sampler) -> Estimate:
+        if flux not in self.lumped[at]:
+            return _UNKNOWN
+        if at in self.sampled:
+            positions = sampler.year_positions(system.key, system.size, self.samples)
+            estimate = from_members(self.sampled[at][flux], positions, self.lumped[at][flux])
+        else:
+            estimate = from_lumped(self.lumped[at][flux])
+        if at not in self.responses:
+            return estimate
+        return replace(estimate, draw_shifts=estimate.mean * self.responses[at][flux].shifts)
