@@ -14,8 +14,9 @@ from ..inputs.management import Option
 from ..inputs.map_dates import MapDate, map_date
 from ..models.gases import GASES
 from ..progress import Progress
+from .class_run import ClassRun
 from .ensemble import requests
-from .extrapolation import ClassRun, Extrapolation
+from .extrapolation import Extrapolation
 from .labels import RESULT_LABELS
 from .tables import by_land_use, summary_table
 
