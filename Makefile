@@ -21,7 +21,7 @@ demo: setup
 	@echo "The map and weather are illustrative. See demo/example.qgz, demo/flux.png and demo/report.html."
 
 test: setup
-	$(PYTHON) -m pytest $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest -n 2 --dist loadfile $(TESTS)
 
 test-debian13:
 	bash scripts/test_debian13.sh TESTS="$(TESTS)"

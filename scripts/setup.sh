@@ -30,5 +30,7 @@ if [ "$(cat .venv/stamp 2>/dev/null)" != "$stamp" ]; then
     mkdir .venv/plugins
     ln -s ../.. .venv/plugins/fluxscape
     echo "$PWD/.venv/plugins" >"$(.venv/bin/python -c 'import site; print(site.getsitepackages()[0])')/fluxscape.pth"
+    # Makes the profile now, so that tests running side by side do not race to it.
+    bash scripts/qgis_process.sh --version >/dev/null 2>&1 || true
     echo "$stamp" >.venv/stamp
 fi
