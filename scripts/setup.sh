@@ -23,8 +23,10 @@ if [ "$(cat .venv/stamp 2>/dev/null)" != "$stamp" ]; then
     rm -rf .venv
     # QGIS belongs to the system Python, which need not be the python3 on PATH.
     /usr/bin/python3 -m venv --system-site-packages .venv
-    # The system's GDAL and SciPy are built against the system's NumPy, so pip must not replace it.
-    .venv/bin/python -c 'import numpy; print(f"numpy=={numpy.__version__}")' >.venv/constraints.txt
+    # QGIS's users have the system's libraries, and its GDAL is built against that NumPy, so pip must not replace them.
+    for library in numpy scipy pandas matplotlib; do
+        .venv/bin/python -c "import $library as it; print('$library==' + it.__version__.split('+')[0])"
+    done >.venv/constraints.txt
     .venv/bin/python -m pip install -q -c .venv/constraints.txt -r requirements-dev.txt
     # The checkout is the package `fluxscape`, whatever its folder is called.
     mkdir .venv/plugins
