@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterBoolean
-
+from .support import asking
 from .support import parameters as p
 from .support.algorithm import SITE, Algorithm
 
@@ -37,7 +36,7 @@ class Calibrate(Algorithm):
             p.table("PRIORS", "Priors table", optional=True),
             p.choice("LIKELIHOOD", "Error of the observations", LIKELIHOODS),
             p.number("SIGMA", "Standard deviation of the error, in the unit of the flux", None, 0.0, 1e12),
-            QgsProcessingParameterBoolean("LEAVE_SITE_OUT", p.tr("Also predict each site from the others"), False),
+            asking.switch("LEAVE_SITE_OUT", "Also predict each site from the others"),
             p.table("SOILS", "Soils table (not for sg)", optional=True),
             p.table("MANAGEMENT", "Management table (not for sg)", optional=True),
             p.table("WEATHER", "Daily weather table (not for sg)", optional=True),

@@ -55,8 +55,11 @@ class CompareModels(Algorithm):
         look, totals = Look(fluxes, "n2o_range"), comparison.totals(results)
         add_map(job, "OUTPUT", region, stamped(comparison.by_unit(results)), look, GASES["n2o"].flux_unit)
         job.outputs.add_layer("SUMMARY", Layer(stamped(totals)), Look(tonnes))
-        job.outputs.add_layer("CLASSES", Layer(stamped(comparison.by_class(results))), Look(fluxes))
+        if job.outputs.wanted("CLASSES"):
+            job.outputs.add_layer("CLASSES", Layer(stamped(comparison.by_class(results))), Look(fluxes))
         if job.outputs.wanted("REPORT"):
-            job.outputs.add_page("REPORT", comparison_report(results, outlines(region.layer, job.progress), job.record))
-        job.progress.info(headline(results))
+            job.outputs.add_page(
+                "REPORT", comparison_report(results, totals, outlines(region.layer, job.progress), job.record)
+            )
+        job.progress.info(headline(results, totals.iloc[-1]))
         return {f"N2O_T_{end.upper()}": or_none(totals[f"n2o_{end}"].iloc[-1]) for end in ("min", "max")}

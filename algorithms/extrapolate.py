@@ -81,7 +81,7 @@ class Extrapolate(Algorithm):
         draws = read_draws(job, model, or_shipped=True)
         settings = read_settings(job, precision_pct=job.optional_number("PRECISION"), draws=draws)
         region = read_region(job)
-        raster_results.check(job, region.study.units)
+        canvas = raster_results.checked_canvas(job, region.study.units)
         with progress.stage(0.02, 0.9):
             result = extrapolate(region.study, model, job.engine(), settings)
 
@@ -103,7 +103,8 @@ class Extrapolate(Algorithm):
         ):
             if outputs.wanted(name):
                 outputs.add_layer(name, Layer(with_stamp(table(result), result, job)), Look(RESULT_LABELS))
-        raster_results.paint(job, region.study.units, units)
+        if canvas:
+            canvas.paint(job, region.study.units["area_ha"], units, model.parameter_set)
         if outputs.wanted("REPORT"):
             with progress.stage(0.9, 0.95):
                 tier1 = with_model(result, Tier1Model(job.choice("TIER1_FACTORS")))

@@ -52,13 +52,14 @@ class FluxHistory(Algorithm):
         correlations = job.optional_table("CORRELATIONS", CORRELATIONS)
         study = read_study(units, soils, management, weather, correlations, progress, dated=True)
         dates = dates_of(study.units, progress)
-        raster_results.check(job, study.units)
+        canvas = raster_results.checked_canvas(job, study.units)
         with progress.stage(0.02, 0.85):
             result = extrapolate(study, job.model(), job.engine(), settings)
         with progress.stage(0.85, 0.9):
             history = history_table(result, dates, young_years)
         job.outputs.add_layer("OUTPUT", Layer(with_stamp(history, result, job)), Look(HISTORY_LABELS))
-        raster_results.paint(job, study.units, unit_table(result))
+        if canvas:
+            canvas.paint(job, study.units["area_ha"], unit_table(result), result.ensemble.model.parameter_set)
         if job.outputs.wanted("REPORT"):
             job.outputs.add_page("REPORT", history_report(history, result, young_years, job.record))
         for _, total in date_totals(history).iterrows():

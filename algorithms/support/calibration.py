@@ -12,6 +12,7 @@ from ...core.analysis.calibration.problem import Problem, averaged
 from ...core.analysis.calibration.sampler import Effort
 from ...core.errors import InputError, listed
 from ...core.models.interface import Model
+from . import asking
 from .job import Job
 from .site import read_site_events, read_site_tables
 
@@ -37,7 +38,7 @@ def read_problem(job: Job, model: Model, gas: str) -> Problem:
 
 def read_settings(job: Job, problem: Problem) -> Settings:
     raw = job.optional_table("PRIORS", PRIORS)
-    leave_out = job.algorithm.parameterAsBoolean(job.parameters, "LEAVE_SITE_OUT", job.context)
+    leave_out = asking.is_on(job, "LEAVE_SITE_OUT")
     job.record.settings["LEAVE_SITE_OUT"] = leave_out
     return Settings(
         Likelihood(job.choice("LIKELIHOOD"), job.optional_number("SIGMA")),

@@ -10,11 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import QgsVectorFileWriter, QgsVectorLayer, QgsWkbTypes
 
 from ...core.errors import FluxscapeError
 from ...core.progress import Progress
+from .gdal_failures import gdal_failures
 from .layers import NO_GEOMETRY, Layer, features_of, fields_of
 from .styles import Look, save_look
 
@@ -69,19 +69,16 @@ def write_layer(layer: Layer, look: Look, path: Path, context: Any, progress: Pr
     writer = QgsVectorFileWriter.create(
         str(path), fields_of(layer), kind, layer.crs, context.transformContext(), options
     )
-    failures: list[str] = []  # some, such as a full disk under a Shapefile, never reach QGIS's writer
-    gdal.PushErrorHandler(lambda level, _, message: failures.append(message) if level >= gdal.CE_Failure else None)
-    try:
-        for feature in features_in_steps(layer, path.suffix.lower() in _RUN_AS_FORMULAS, progress):
-            if not writer.addFeature(feature):
-                break
-        if writer.hasError():
-            raise FluxscapeError(f"'{path.name}' cannot be written: {writer.errorMessage()}")
-    finally:
-        del writer  # closes it
-        gdal.PopErrorHandler()
-    if failures:
-        raise FluxscapeError(f"'{path.name}' was not written whole. Is the disk full? {failures[0]}")
+    # Some failures, such as a full disk under a Shapefile, never reach QGIS's writer.
+    with gdal_failures(f"'{path.name}' was not written whole (is the disk full?)"):
+        try:
+            for feature in features_in_steps(layer, path.suffix.lower() in _RUN_AS_FORMULAS, progress):
+                if not writer.addFeature(feature):
+                    break
+            if writer.hasError():
+                raise FluxscapeError(f"'{path.name}' cannot be written: {writer.errorMessage()}")
+        finally:
+            del writer  # closes it
     written = QgsVectorLayer(str(path), path.stem, "ogr")
     # Some drivers report a full disk only by what is missing afterwards.
     if len(layer.table) and (not written.isValid() or 0 <= written.featureCount() < len(layer.table)):

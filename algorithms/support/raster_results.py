@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
 from . import parameters as p
 from .rasters import parameters as r
 
+if TYPE_CHECKING:
+    from .rasters.painting import Canvas
+
 _RASTERS = {"FLUX_RASTER": "Flux raster", "SPREAD_RASTER": "Raster of the spread among fields"}
-_canvases: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()  # by job, from `check` until `paint`
 
 
 def declare() -> list[Any]:
@@ -21,8 +22,8 @@ def declare() -> list[Any]:
     ]
 
 
-def check(job: Any, land_units: Any) -> None:
-    """Before anything is simulated."""
+def checked_canvas(job: Any, land_units: Any) -> Canvas | None:
+    """Before anything is simulated. None if no raster is asked for."""
     wanted = [name for name in _RASTERS if job.outputs.wanted(name)]
     if wanted and not job.given("COHORTS"):
         raise InputError(f"{wanted[0]} needs COHORTS, the cohort raster that was made with the land units.")
@@ -31,12 +32,7 @@ def check(job: Any, land_units: Any) -> None:
 
         job.choice("RASTER_GAS")
         with job.progress.stage(0.0, 0.02):
-            _canvases[job] = Canvas.checked(job, land_units)
-    elif job.given("COHORTS"):
+            return Canvas.checked(job, land_units)
+    if job.given("COHORTS"):
         job.progress.warn("COHORTS is not used, because neither FLUX_RASTER nor SPREAD_RASTER is asked for.")
-
-
-def paint(job: Any, land_units: Any, results: Any) -> None:
-    """`results` has a row per land unit."""
-    if canvas := _canvases.pop(job, None):
-        canvas.paint(job, land_units["area_ha"], results)
+    return None

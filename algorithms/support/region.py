@@ -13,13 +13,13 @@ from ...core.inputs.management import MANAGEMENT
 from ...core.inputs.soils import CORRELATIONS, SOILS
 from ...core.inputs.weather import WEATHER
 from ...core.models.interface import Model
-from ...core.models.posterior import POSTERIOR, read_posterior
 from ...core.reports import legends
 from ...core.reports.record import stamped
 from ...core.upscaling.components import by_polygon, has_components
 from ...core.upscaling.constant_draws import ConstantDraws, calibrated_draws, shipped_draws
 from ...core.upscaling.extrapolation import Extrapolation, Settings
 from ...core.upscaling.study import Study, read_study
+from . import asking, site
 from .geometry import POLYGON, Hectares, positions
 from .job import Job
 from .layers import Layer, extended
@@ -72,9 +72,9 @@ def read_settings(job: Job, **more: Any) -> Settings:
 
 
 def read_draws(job: Job, model: Model, or_shipped: bool) -> ConstantDraws | None:
-    most = job.integer("DRAWS") if job.given("DRAWS") else None
-    if job.given("POSTERIOR"):
-        return calibrated_draws(read_posterior(job.table("POSTERIOR", POSTERIOR), model, job.progress), most)
+    most, posterior = asking.whole_number(job, "DRAWS"), site.read_draws(job, model)
+    if posterior is not None:
+        return calibrated_draws(posterior, most)
     return shipped_draws(model, most) if or_shipped else None
 
 

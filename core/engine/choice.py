@@ -13,8 +13,6 @@ from .numpy_engine import NumpyEngine
 
 
 def local_engine(name: str, progress: Progress, threads: int | None = None) -> Engine:
-    if name not in ENGINES:
-        raise InputError(f"Engine '{name}' is not one of {listed(ENGINES)}.")
     if name != "numpy":
         try:
             from .numba_engine import NumbaEngine
@@ -32,6 +30,8 @@ def local_engine(name: str, progress: Progress, threads: int | None = None) -> E
 
 def choose_engine(name: str, progress: Progress, scheduler: str = "", cache: str | Path | None = None) -> Engine:
     """Only a `scheduler` address opens a connection, which `close` ends."""
+    if name not in ENGINES:
+        raise InputError(f"Engine '{name}' is not one of {listed(ENGINES)}.")
     kept = Cache(cache, progress) if cache else None
     if scheduler:
         from .dask_engine import DaskEngine

@@ -14,8 +14,7 @@ from ..errors import FluxscapeError
 from ..fingerprint import fingerprint
 from ..progress import Progress
 from . import worker
-from .base import Engine, Job
-from .choice import local_engine
+from .numpy_engine import NumpyEngine
 from .tasks import Outcome, Task
 
 _CONNECT_SECONDS, _ANSWER_SECONDS, _DESERTED_SECONDS = 4, 30, 120
@@ -24,12 +23,12 @@ _POLL_SECONDS = 0.01
 _LEAST_MEMBERS, _LEAST_DAILY_MEMBERS = 128, 8
 
 
-class DaskEngine(Engine):
+class DaskEngine(NumpyEngine):
     """Dask runs a lost worker's batches again on another."""
 
     def __init__(self, address: str, engine: str, progress: Progress) -> None:
         super().__init__(progress)
-        self._address, self._here = address, local_engine("numpy" if engine == "numba" else engine, progress)
+        self._address = address
         try:
             from distributed import Client
         except Exception as error:  # a broken installation can raise anything
@@ -79,9 +78,6 @@ class DaskEngine(Engine):
 
     def daily_batch_size(self, members: int) -> int:
         return max(-(-members // self._threads), _LEAST_DAILY_MEMBERS)
-
-    def execute(self, job: Job) -> None:
-        self._here.execute(job)
 
     def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
         waiting: dict[int, Any] = {}

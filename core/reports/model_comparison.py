@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from ..models.gases import GASES
 from ..upscaling import model_comparison as comparison
 from ..upscaling.components import by_polygon
@@ -19,17 +21,18 @@ _DRAWN = 20
 _N2O = GASES["n2o"]
 
 
-def headline(results: Sequence[Extrapolation]) -> str:
-    total = comparison.totals(results).iloc[-1]
+def headline(results: Sequence[Extrapolation], total: pd.Series) -> str:
     models = [result.ensemble.model for result in results]
     each = ", ".join(f"{rounded(total[f'n2o_{model.name}'], 4)} by the {model.title}" for model in models)
     return f"Regional total in {_N2O.total_unit}: {each}."
 
 
-def comparison_report(results: Sequence[Extrapolation], outlines: Outlines | None, record: RunRecord) -> str:
+def comparison_report(
+    results: Sequence[Extrapolation], totals: pd.DataFrame, outlines: Outlines | None, record: RunRecord
+) -> str:
     first, page = results[0], record.new_page("Models of soil N2O emission compared")
     titles = {f"n2o_{result.ensemble.model.name}": result.ensemble.model.title for result in results}
-    page.paragraph(headline(results))
+    page.paragraph(headline(results, totals.iloc[-1]))
     page.paragraph(
         "All models run the same members. The two process models share their water, heat and plants and were fitted "
         "to the same measurements, so their agreement understates the error of either."
@@ -38,8 +41,7 @@ def comparison_report(results: Sequence[Extrapolation], outlines: Outlines | Non
         page.paragraph("Tier 1 counts only what added nitrogen causes; the other models give the soil's whole flux.")
     across = {"n2o_range": "Highest minus lowest", "n2o_ratio": "Highest over lowest"}
     page.heading(f"Totals by land use ({_N2O.total_unit})")
-    totals = comparison.totals(results).query("area_ha > 0")
-    page.table(totals, {"land_use": "Land use", "area_ha": "Estimated (ha)", **titles, **across})
+    page.table(totals.query("area_ha > 0"), {"land_use": "Land use", "area_ha": "Estimated (ha)", **titles, **across})
     if outlines:
         values = by_polygon(comparison.by_unit(results)["n2o_range"].to_numpy(), first.study.units)
         legend = legends.sequential(values, first.study.units["area_ha"].to_numpy(), _N2O.flux_unit)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsLineString,
@@ -17,7 +16,7 @@ from qgis.core import (
 
 from ....core.errors import InputError
 from ....core.values import Array
-from ..geometry import crs_name
+from ..geometry import DEGREES, crs_name
 from .grid import Grid, Window
 
 _RADIUS_M, _ECCENTRICITY = 6_378_137.0, 0.0818191908426  # WGS 84
@@ -38,8 +37,7 @@ class Globe:
 
     def __init__(self, grid: Grid, context: Any, title: str) -> None:
         self.grid, self._title = grid, title
-        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
-        self._transform = QgsCoordinateTransform(grid.crs, degrees, context.transformContext())
+        self._transform = QgsCoordinateTransform(grid.crs, DEGREES, context.transformContext())
         # A chord of length s lies s^2 / 8R from its arc.
         self.step = int(np.clip(math.sqrt(8 * _RADIUS_M * _PLACED_WITHIN_CELLS / grid.cell_m), 1, _WIDEST_STEP))
 

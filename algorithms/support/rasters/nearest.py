@@ -5,18 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 from scipy.spatial import cKDTree
 
 from ....core.errors import InputError
-from ....core.inputs import cells
 from ....core.progress import Progress
 from ....core.reports.record import notices_in
 from ....core.values import Array
-from ..geometry import POLYGON, Mover, positions
+from ..geometry import DEGREES, POLYGON, Mover
 from ..job import Job
 from ..layers import Layer
-from ..stations import nearest_stations
+from ..stations import nearest_stations, station_places
 from .globe import Globe, geocentric
 from .grid import Grid, Window
 
@@ -42,12 +41,11 @@ class NearestStation:
         self._globe, self._progress, self.notices = globe, job.progress, notices_in(stations.table)
         middle = globe.degrees(np.array([globe.grid.width // 2]), np.array([globe.grid.height // 2])).T
         nearest_stations(np.nan_to_num(middle), stations, field, job.context, job.progress)  # checks the layer
-        self._names = [cells.code(cell) for cell in stations.column(field or "station", self.title)]
-        sites = positions(stations.geometries, stations.crs, job.context, self.title)
+        self._names, sites = station_places(stations, field, job.context)
         self._tree = cKDTree(geocentric(sites[:, 0], sites[:, 1], 0.0).T)
 
     def codes(self, value: float) -> tuple[str, ...]:
-        return (self._names[int(value)],)
+        return (str(self._names[int(value)]),)
 
     def _on_sphere(self, columns: Array, rows: Array) -> Array:
         longitude, latitude = self._globe.degrees(columns, rows)
@@ -74,7 +72,7 @@ class Distances:
         self._globe, self._progress = globe, job.progress
         if QgsWkbTypes.geometryType(layer.geometry_type) == POLYGON:
             raise InputError(f"The {title} has polygons. Give a raster, or lines or points to measure the distance to.")
-        to_degrees = Mover(layer.crs, QgsCoordinateReferenceSystem("EPSG:4326"), job.context, title)
+        to_degrees = Mover(layer.crs, DEGREES, job.context, title)
         points, count = [], 0
         for geometry in layer.geometries:
             job.progress.check()

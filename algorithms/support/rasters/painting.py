@@ -66,10 +66,11 @@ class Canvas:
             job.progress.warn(f"{others:,} cells of the cohort raster have no row in the land units, and stay blank.")
         return cls(source, bands, unit_ids)
 
-    def paint(self, job: Job, hectares: pd.Series, results: pd.DataFrame) -> None:
+    def paint(self, job: Job, hectares: pd.Series, results: pd.DataFrame, parameter_set: str) -> None:
+        """`results` has a row per land unit."""
         gas = job.choice("RASTER_GAS")
         tags = {f"FLUXSCAPE_{name}": str(job.record.settings[name]) for name in _STAMPED if name in job.record.settings}
-        tags["FLUXSCAPE_PARAMETER_SET"] = job.model().parameter_set
+        tags["FLUXSCAPE_PARAMETER_SET"] = parameter_set
         by_unit, unit = _by_unit(self.unit_ids, hectares, results[f"{gas}_mean"], results[f"{gas}_sd"]), GASES[gas]
         if by_unit["mean"].isna().all():
             job.progress.warn(f"No land has an estimate of {unit.label}, so the flux raster is blank.")

@@ -17,9 +17,9 @@ from ....core.inputs import cells
 from ....core.progress import Progress
 from ....core.reports.record import notices_in
 from ....core.values import Array
+from ..gdal_failures import gdal_failures
 from ..geometry import Mover, polygons_in
 from ..layers import Layer
-from .failures import gdal_failures
 from .grid import Grid, Window
 
 CLASSES_TAG, DATE_TAG, LEGEND_YEAR_TAG, NOTE_TAG = (

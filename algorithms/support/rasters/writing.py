@@ -24,7 +24,7 @@ from ....core.errors import FluxscapeError
 from ....core.progress import Progress
 from ....core.reports.legends import CATEGORY_COLOURS, Legend
 from ....core.values import Array
-from .failures import gdal_failures
+from ..gdal_failures import gdal_failures
 from .grid import TILE, Grid, Window
 from .reading import NOTE_TAG
 

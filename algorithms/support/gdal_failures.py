@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from osgeo import gdal
 
-from ....core.errors import FluxscapeError
+from ...core.errors import FluxscapeError
 
 
 @contextmanager
