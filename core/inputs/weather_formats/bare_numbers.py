@@ -12,9 +12,8 @@ import pandas as pd
 
 from ..sun import daylight_hours, extraterrestrial_radiation_mj
 from .headers import meaning_of
-from .record import TEMPERATURES, VARIABLES, Record, Source, as_number, date_from, place_at
+from .record import IN_CELSIUS, VARIABLES, Record, Source, as_number, date_from, place_at
 
-_CELSIUS = dict.fromkeys(TEMPERATURES, "celsius")
 _Rows = dict[int, list[str]]  # by line
 _SAMPLE_LINES = 400
 _CABO_STATUS_LINE = -999
@@ -96,7 +95,7 @@ def read_dndc(source: Source) -> list[Record]:
     if wrong := [year for year in years[days == 366] if not calendar.isleap(year)]:
         source.warn(f"it has 366 days, but {wrong[0]} is no leap year. Check YEAR")
     dates = [date_from(year, None, day) for year, day in zip(years, days)]
-    units = {**_CELSIUS, "rain_mm": "cm", "radiation_mj": "mj_m2"}
+    units = {**IN_CELSIUS, "rain_mm": "cm", "radiation_mj": "mj_m2"}
     return [Record(table[list(names)].rename(columns=names).assign(date=dates), units)]
 
 
@@ -127,7 +126,7 @@ def read_daycent(source: Source) -> list[Record]:
             raise source.error("its years are not calendar years. Set YEAR to the first")
         years = source.answers.year + (years != years.shift()).cumsum() - 1
     dates = [date_from(*parts) for parts in zip(years, table[1].map(as_number), table[0].map(as_number))]
-    return [Record(table[list(names)].rename(columns=names).assign(date=dates), {**_CELSIUS, "rain_mm": "cm"})]
+    return [Record(table[list(names)].rename(columns=names).assign(date=dates), {**IN_CELSIUS, "rain_mm": "cm"})]
 
 
 def is_cabo(source: Source) -> bool:
@@ -144,7 +143,7 @@ def read_cabo(source: Source) -> list[Record]:
     names = {3: "radiation_mj", 4: "tmin_c", 5: "tmax_c", 8: "rain_mm"}
     days, day_of_year = table[list(names)].rename(columns=names), table[2].map(as_number)
     days["date"] = [date_from(as_number(year), None, day) for year, day in zip(table[1], day_of_year)]
-    place, units = place_at(*site[:2]), {**_CELSIUS, "rain_mm": "mm", "radiation_mj": "kj_m2"}
+    place, units = place_at(*site[:2]), {**IN_CELSIUS, "rain_mm": "mm", "radiation_mj": "kj_m2"}
     hours = days["radiation_mj"].map(as_number)
     # Positive coefficients mean hours of sunshine, but some files of kJ have them too.
     if site[3] > 0 and site[4] > 0 and not hours[hours >= 0].median() > 24:

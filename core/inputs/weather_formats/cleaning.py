@@ -9,12 +9,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .. import cells
-from ..weather import WEATHER
 from ..wrong_units import MISSING_CODES
-from .record import VARIABLES, Record, Source, as_number, each_distinct
+from .record import RANGES, VARIABLES, Record, Source, as_number, each_distinct
 from .units import converted
 
-_RANGES = {column.name: (column.low, column.high) for column in WEATHER.columns}
 _BLANKS = frozenset({"", "m", "na", "n/a", "#n/a", "nan", "null", "none", "missing"})
 _TRACES = frozenset({"t", "tr", "trace"})
 _ORDINARY_VALUES = {"tenth_celsius": (-99,), "tenth_mm": (999,), "kj_m2": (999, 9999), "j_cm2": (999,), "wh_m2": (999,)}
@@ -95,7 +93,7 @@ def _possible(days: pd.DataFrame, findings: list[Finding], source: Source) -> pd
         source.warn(f"radiation is left out, as it never reaches {_DARKEST_HALF_YEAR_MJ} MJ/m2; check RADIATION_UNIT")
         days["radiation_mj"] = math.nan
     for name in VARIABLES:
-        low, high = _RANGES[name]
+        low, high = RANGES[name]
         wrong = ((days[name] < low) | (days[name] > high)).to_numpy()
         values = days.loc[wrong, name]
         if values.nunique() > 3 and len(values) > _MOST_BAD_SHARE * days[name].count():

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .record import Record, Source, date_from, place_at
+from .record import IN_CELSIUS, Record, Source, date_from, place_at
 from .tables import year_from
 
 _COLUMNS = {
@@ -18,7 +18,7 @@ _COLUMNS = {
     "TAVD": "tmean_c",
     "T2M": "tmean_c",
 }
-_UNITS = {"rain_mm": "mm", "tmin_c": "celsius", "tmax_c": "celsius", "tmean_c": "celsius", "radiation_mj": "mj_m2"}
+_UNITS = {"rain_mm": "mm", **IN_CELSIUS, "radiation_mj": "mj_m2"}
 _DAILY_HEADER = re.compile(r"\s*@.*\b(?:DATE|WEYR|YEAR)\b.*\b(?:TMAX|RAIN)\b", re.IGNORECASE)
 # A letter after a value is a quality flag, and a minus sign may follow the value before without a blank.
 _VALUE = re.compile(r"(-?[\d.]+(?:[eE][-+]\d+)?)[A-Za-z]?(?=[\s-]|$|(?<=[A-Za-z])\d)|(\S+)")

@@ -12,12 +12,10 @@ import pandas as pd
 from ...errors import InputError, listed
 from ...progress import Progress
 from ..sphere import distance_km, on_unit_sphere
-from ..weather import WEATHER
 from .cleaning import Finding, spells
-from .record import TEMPERATURES, VARIABLES
+from .record import RANGES, TEMPERATURES, VARIABLES
 
 _Places = Mapping[str, tuple[float, float]]
-_RANGES = {column.name: (column.low, column.high) for column in WEATHER.columns}
 _FEWEST_SHARED_DAYS, _FEWEST_IN_A_MONTH, _FEWEST_FOR_A_RATIO = 30, 20, 180
 _LEAST_CORRELATION = 0.3
 
@@ -96,7 +94,7 @@ def filled(
             values, how = (
                 _adjusted(own[name], observed[donor][name]) if adjust else (observed[donor][name], "unchanged")
             )
-            values = values.reindex(days.index).clip(*_RANGES[name]).round(2)
+            values = values.reindex(days.index).clip(*RANGES[name]).round(2)
             crossed = {"tmin_c": values > days["tmax_c"], "tmax_c": values < days["tmin_c"]}.get(name, False)
             taken = wanted & values.notna() & np.logical_not(crossed)
             days.loc[taken, name] = values[taken]

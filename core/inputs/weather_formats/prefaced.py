@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from .record import Record, Source, as_number, place_at
+from .record import IN_CELSIUS, Record, Source, as_number, place_at
 from .tables import below, read_table, records_in, table_of
 
 _APSIM_UNITS = {"rain_mm": "mm", "tmin_c": "celsius", "tmax_c": "celsius", "radiation_mj": "mj_m2"}
@@ -86,7 +86,7 @@ def read_nasa_power(source: Source) -> list[Record]:
     if end is None:  # saved without its preface; only radiation has a choice of units
         records = read_table(source)
         for record in records:
-            record.units.update(rain_mm="mm", tmin_c="celsius", tmax_c="celsius", tmean_c="celsius")
+            record.units.update(IN_CELSIUS, rain_mm="mm")
         return records
     preface = "".join(source.lines[:end])
     units = dict(re.findall(r'^"?([A-Z][A-Z0-9_]+)\s.*\(([^()]*)\)[\s,;"]*$', preface, re.MULTILINE))

@@ -15,9 +15,12 @@ import pandas as pd
 from ...errors import InputError
 from ...progress import Progress
 from .. import cells
+from ..weather import WEATHER
 
 TEMPERATURES = ("tmin_c", "tmax_c", "tmean_c")
 VARIABLES = ("rain_mm", *TEMPERATURES, "radiation_mj")
+IN_CELSIUS = dict.fromkeys(TEMPERATURES, "celsius")
+RANGES = {column.name: (column.low, column.high) for column in WEATHER.columns}
 YEAR_IN_NAME = re.compile(r"(?<!\d)(?:18|19|20|21)\d\d(?!\d)")
 
 
